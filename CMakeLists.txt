@@ -1,0 +1,64 @@
+cmake_minimum_required(VERSION 3.25)
+project(invsort VERSION 1.0.0 DESCRIPTION "Sorts items whose comparisons cost money" LANGUAGES C CXX)
+
+# A project that embeds this one gets the client library alone.
+option(INVSORT_PROGRAMS "Build invsort and invsort-server" ${PROJECT_IS_TOP_LEVEL})
+option(INVSORT_TESTS "Build the tests and benchmarks" OFF)
+option(INVSORT_WERROR "Treat warnings as errors" OFF)
+set(INVSORT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+include(GNUInstallDirs)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  # Assertions stay on: a wrong bill is worse than a crash that the ledger survives.
+  if(NOT CMAKE_BUILD_TYPE)
+    add_compile_options(-O2)
+  endif()
+  find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
+  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
+    unset(CMAKE_CXX_COMPILER_LAUNCHER CACHE)
+  endif()
+endif()
+
+if(INVSORT_SANITIZE)
+  add_compile_options(-O1 -g1 -fsanitize=${INVSORT_SANITIZE} -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${INVSORT_SANITIZE})
+endif()
+
+# Gives a target of ours the project's warnings and its include root.
+function(invsort_target target)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
+                                           $<$<BOOL:${INVSORT_WERROR}>:-Werror>)
+endfunction()
+
+# invsort_library(NAME SOURCES a.cc ... [PUBLIC libs ...] [PRIVATE libs ...])
+function(invsort_library target)
+  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
+  add_library(${target} STATIC ${ARG_SOURCES})
+  invsort_target(${target})
+  target_link_libraries(${target} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+endfunction()
+
+find_package(Threads REQUIRED)
+find_package(absl CONFIG REQUIRED)
+find_package(Protobuf MODULE REQUIRED)
+find_package(gRPC CONFIG REQUIRED)
+
+add_subdirectory(proto)
+add_subdirectory(client)
+if(INVSORT_PROGRAMS)
+  add_subdirectory(core)
+  add_subdirectory(server)
+endif()
+if(INVSORT_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,1 @@
+# Each sub-folder is one job and one target.
