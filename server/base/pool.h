@@ -1,0 +1,36 @@
+// A fixed number of threads that run tasks in the order posted. Thread-safe.
+#pragma once
+
+#include <condition_variable>
+#include <cstddef>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace invsort::server {
+
+class Pool {
+ public:
+  explicit Pool(std::size_t threads);
+  // Runs every task that was posted, and those that they post, before it returns.
+  ~Pool();
+
+  // Never blocks. The caller bounds how many tasks it has waiting.
+  void Post(std::function<void()> task);
+
+  // Tasks that no thread has begun.
+  std::size_t waiting() const;
+
+ private:
+  void Work();
+
+  mutable std::mutex mutex_;
+  std::condition_variable wake_;
+  std::deque<std::function<void()>> tasks_;
+  bool stopping_ = false;
+  std::vector<std::jthread> threads_;
+};
+
+}  // namespace invsort::server
