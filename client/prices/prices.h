@@ -20,7 +20,7 @@ struct PriceOptions {
   // A same-class AMOUNT may be "forbidden". With no flag and no file, every price is 1.
   std::vector<std::string> flags;
   // --prices: the path of a table with the columns class_a, class_b and price, or of a matrix.
-  // A flag overrides the file.
+  // The narrowest price wins, and of two as narrow, the flag.
   std::string file;
 };
 

@@ -58,7 +58,7 @@ class Table {
   // The whole file as UTF-8.
   std::string_view text() const { return *text_; }
   const Layout& layout() const { return layout_; }
-  // Trimmed, not empty, and all different. A plain list has one column, "item".
+  // All different, and trimmed unless they are JSON names. A plain list has one column, "item".
   const std::vector<std::string>& columns() const { return layout_.columns; }
   std::size_t row_count() const { return layout_.rows.size(); }
   // What the reader assumed or left out.
@@ -74,7 +74,9 @@ class Table {
   std::vector<std::string> Cells(RowId row) const;
   // Appends the row as a JSON object of strings keyed by the header, on one line.
   void AppendJson(RowId row, std::string& out) const;
-  // Such as "weather.csv, line 12". It counts lines, so keep it for messages.
+  // The line on which a row starts, and the same as in "weather.csv, line 12". Both count lines,
+  // so keep them for messages.
+  std::size_t LineNumber(RowId row) const;
   std::string Where(RowId row) const;
 
  private:

@@ -1,0 +1,124 @@
+#include "client/table/keys.h"
+
+#include <algorithm>
+#include <deque>
+#include <utility>
+
+#include "client/table/text/display.h"
+#include "client/table/text/message.h"
+#include "client/table/text/names.h"
+#include "client/table/values/choice.h"
+#include "client/table/values/readings.h"
+
+namespace invsort::table {
+namespace {
+
+// What programs write for a missing number or date. Among words these are words.
+bool IsMissingValue(std::string_view cell) {
+  if (IsMissing(cell)) return true;
+  if (cell.size() > 4 || (cell[0] | ' ') != 'n') return false;
+  const std::string word = Fold(cell);
+  return word == "na" || word == "n/a" || word == "nan" || word == "nat" || word == "null" ||
+         word == "none";
+}
+
+absl::Status CheckFlag(std::string_view flag, std::string_view value,
+                       const std::vector<std::string>& choices) {
+  if (value.empty() || std::find(choices.begin(), choices.end(), value) != choices.end()) {
+    return absl::OkStatus();
+  }
+  return BadInput(flag, " cannot be ", Quoted(value), Suggestion(choices, value));
+}
+
+absl::Status CheckFlags(const KeyOptions& options) {
+  absl::Status status =
+      CheckFlag("--key-type", options.type, {"number", "date", "text", "alphabetical"});
+  status.Update(CheckFlag("--decimal-mark", options.decimal_mark, {"point", "comma"}));
+  status.Update(CheckFlag("--date-order", options.date_order, {"dmy", "mdy", "ymd"}));
+  return status;
+}
+
+struct Gathered {
+  Keys keys;  // So far without values.
+  std::vector<std::string_view> cells;
+  std::deque<std::string> unescaped;  // The cells that are not views of the table.
+};
+
+Gathered Gather(const Table& table, std::size_t column, bool (*is_missing)(std::string_view)) {
+  Gathered gathered;
+  gathered.keys.rows.reserve(table.row_count());
+  gathered.cells.reserve(table.row_count());
+  std::string scratch;
+  for (RowId row = 0; row < table.row_count(); ++row) {
+    const std::string_view whole = table.Cell(row, column, scratch);
+    std::string_view cell = Trim(whole);
+    if (is_missing(cell)) {
+      gathered.keys.missing.push_back(row);
+      continue;
+    }
+    if (whole.data() == scratch.data()) cell = gathered.unescaped.emplace_back(cell);
+    gathered.keys.rows.push_back(row);
+    gathered.cells.push_back(cell);
+  }
+  return gathered;
+}
+
+absl::StatusOr<Keys> ReadColumn(const Table& table, std::size_t column, const KeyOptions& options) {
+  const std::string& name = table.columns()[column];
+  std::vector<std::string> notices;
+  if (options.type != "text" && options.type != "alphabetical") {
+    auto [keys, cells, unescaped] = Gather(table, column, IsMissingValue);
+    if (cells.empty() && !options.type.empty()) return std::move(keys);
+    if (!cells.empty()) {
+      auto values = ReadAsValues({table, name, keys.rows, cells}, options, notices);
+      if (!values.ok()) return values.status();
+      if (values->has_value()) {
+        keys.values = **std::move(values);
+        keys.notices = std::move(notices);
+        return std::move(keys);
+      }
+    }
+  }
+  auto [keys, cells, unescaped] = Gather(table, column, IsMissing);
+  const bool alphabetical = options.type == "alphabetical";
+  absl::StatusOr<PackedKeys> values = alphabetical ? ReadAlphabetically(cells) : ReadText(cells);
+  if (!values.ok()) return values.status();
+  keys.values = *std::move(values);
+  keys.notices = {Text("Ordering ", Quoted(name), " as text, ",
+                       alphabetical ? "alphabetically." : "by character code.")};
+  keys.notices.insert(keys.notices.end(), notices.begin(), notices.end());
+  return std::move(keys);
+}
+
+}  // namespace
+
+void PackedKeys::Add(std::uint64_t head, std::string_view tail) {
+  if (!tail.empty() || !tails_.empty()) {
+    tail_ends_.resize(heads_.size());
+    tails_ += tail;
+    tail_ends_.push_back(tails_.size());
+  }
+  heads_.push_back(head);
+}
+
+std::string_view PackedKeys::Tail(std::size_t key) const {
+  const std::size_t start = key == 0 ? 0 : tail_ends_[key - 1];
+  return {tails_.data() + start, tail_ends_[key] - start};
+}
+
+absl::StatusOr<Keys> ReadKeys(const Table& table, std::string_view column,
+                              const KeyOptions& options) {
+  if (absl::Status status = CheckFlags(options); !status.ok()) return status;
+  const absl::StatusOr<std::size_t> found = table.FindColumn(column);
+  if (!found.ok()) return found.status();
+  absl::StatusOr<Keys> keys = ReadColumn(table, *found, options);
+  if (keys.ok() && !keys->missing.empty()) {
+    keys->notices.push_back(
+        Text("Rows whose ", Quoted(table.columns()[*found]),
+             " is empty or NA go last, unbilled: ", Counted(keys->missing.size(), "row"),
+             ", the first on line ", table.LineNumber(keys->missing[0]), "."));
+  }
+  return keys;
+}
+
+}  // namespace invsort::table

@@ -1,0 +1,27 @@
+// Matches the names of columns and classes as people type them.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace invsort::table {
+
+// Drops the spaces at both ends, no-break and zero-width ones too.
+std::string_view Trim(std::string_view text);
+
+// The same for all spellings that differ only in spacing, letter case or Unicode composition.
+std::string Fold(std::string_view name);
+
+// Whether a trimmed cell is empty or says NA. "Na" and "na" are words.
+bool IsMissing(std::string_view cell);
+
+// The index of `wanted` itself if it is there, or else of each other spelling of it.
+std::vector<std::size_t> FindName(std::span<const std::string> names, std::string_view wanted);
+
+// Ends a sentence about an unknown name: `; did you mean "a" or "b"?`, or else a list of `names`.
+std::string Suggestion(std::span<const std::string> names, std::string_view wanted);
+
+}  // namespace invsort::table
