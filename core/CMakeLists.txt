@@ -1,0 +1,13 @@
+invsort_library(invsort_core
+  SOURCES
+    asking/answer_book.cc asking/asker.cc asking/groups.cc
+    backbone/backbone.cc backbone/certificate.cc backbone/placing.cc backbone/stripes.cc
+    engine.cc
+    model/plan.cc
+    quote/quote.cc
+    report/rank_bounds.cc report/summary.cc report/yardsticks.cc
+    sorting/ford_johnson.cc sorting/merge.cc sorting/pipelined_insertion.cc sorting/run.cc
+    strategy/paper.cc strategy/tuned.cc
+  PUBLIC absl::flat_hash_map absl::inlined_vector absl::int128)
+# A fused multiply-add would round differently, and so ask other questions on another processor.
+target_compile_options(invsort_core PRIVATE -ffp-contract=off)

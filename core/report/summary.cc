@@ -1,0 +1,126 @@
+#include "core/report/summary.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "core/report/rank_bounds.h"
+#include "core/report/yardsticks.h"
+
+namespace invsort::core {
+namespace {
+
+// For each item, the place of its group in the order. Those past the top k share `unranked`.
+struct Ranking {
+  std::vector<std::uint32_t> place_of;
+  std::uint32_t unranked = 0;
+};
+
+// The items by place, and within a place by the job's numbers.
+std::vector<Item> ItemsInOrder(const Asker& asker, const Ranking& ranking) {
+  std::vector<std::uint32_t> starts(ranking.unranked + 2);
+  for (std::uint32_t place : ranking.place_of) ++starts[place + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<Item> items(ranking.place_of.size());
+  for (Item item : asker.shuffled()) items[starts[ranking.place_of[item]]++] = item;
+  return items;
+}
+
+// Fills in the order, its links and the contradictions.
+void ReadAnswers(const Asker& asker, const Ranking& ranking, const std::vector<Item>& items,
+                 Outcome& outcome) {
+  std::vector<std::uint8_t> before_next(ranking.unranked + 1);
+  asker.book().ForEach([&](Item a, Item b, Ordering answer) {
+    const std::int64_t x = ranking.place_of[a];
+    const std::int64_t y = ranking.place_of[b];
+    const int placed = static_cast<int>(Ordering::kEqual) + (x > y ? 1 : 0) - (x < y ? 1 : 0);
+    if (placed != static_cast<int>(answer)) {
+      outcome.contradictions += std::min(x, y) == ranking.unranked ? 0 : 1;
+    } else if (std::abs(x - y) == 1) {
+      before_next[std::min(x, y)] = 1;
+    }
+  });
+  outcome.order.reserve(items.size());
+  for (Item item : items) outcome.order.push_back(asker.originals()[item]);
+  for (std::size_t i = 1; i < items.size(); ++i) {
+    const std::uint32_t x = ranking.place_of[items[i - 1]];
+    const std::uint32_t y = ranking.place_of[items[i]];
+    Link link = Link::kUnknown;
+    if (y != ranking.unranked && x == y) link = Link::kEqual;
+    if (y != ranking.unranked && x != y && before_next[x] != 0) link = Link::kLess;
+    outcome.links.push_back(link);
+  }
+}
+
+Guarantee GuaranteeFor(const Terms& terms, const PriceSetting& setting, bool ties) {
+  const bool two_classes = setting.cheap.size() + setting.dear.size() == 2;
+  const bool whole = terms.top_k == 0 || terms.top_k >= terms.item_classes.size();
+  if (setting.plan == Plan::kGeneral) return Guarantee::kNone;
+  if (setting.plan == Plan::kCrossDearest && !two_classes) return Guarantee::kNone;
+  if (setting.plan != Plan::kCrossCheapest) return whole ? Guarantee::kLogN : Guarantee::kMeasured;
+  if (terms.strategy == Strategy::kTuned) return Guarantee::kMeasured;
+  // Theorem 1 is about a whole sort of distinct items, with prices in finite ratios.
+  if (!whole || ties || setting.cross == 0) return Guarantee::kNone;
+  return two_classes && !setting.any_forbidden ? Guarantee::kLogCubedN : Guarantee::kSketched;
+}
+
+void AddYardsticks(const Terms& terms, const PriceSetting& setting, Outcome& outcome) {
+  std::vector<ClassId> classes;
+  classes.reserve(outcome.order.size());
+  for (Item item : outcome.order) classes.push_back(terms.item_classes[item]);
+  const bool ties = std::ranges::count(outcome.links, Link::kEqual) > 0;
+  const bool whole = outcome.complete && (terms.top_k == 0 || terms.top_k >= classes.size());
+  outcome.stripes = CountStripes(classes, outcome.links);
+  outcome.hamiltonian = Hamiltonian(terms.prices, classes, outcome.links, whole);
+  outcome.price_blind = PriceBlindEstimate(terms.prices, classes);
+  if (outcome.contradictions > 0) return;
+  if (whole && !ties) outcome.floor = Floor(terms.prices, setting, classes);
+  outcome.guarantee = GuaranteeFor(terms, setting, ties);
+}
+
+}  // namespace
+
+Outcome SummarizeComplete(const Asker& asker, const PriceSetting& setting,
+                          std::span<const Item> order) {
+  const Groups& groups = asker.groups();
+  const std::size_t count = groups.item_count();
+  const std::size_t top_k = asker.terms().top_k;
+  const std::size_t wanted = top_k == 0 ? count : std::min(top_k, count);
+
+  Ranking ranking;
+  for (std::size_t held = 0; held < wanted;) held += groups.SizeOf(order[ranking.unranked++]);
+  ranking.place_of.assign(count, ranking.unranked);
+  for (std::uint32_t i = 0; i < ranking.unranked; ++i) ranking.place_of[order[i]] = i;
+  for (Item item = 0; item < count; ++item) {
+    ranking.place_of[item] = ranking.place_of[groups.HeadOf(item)];
+  }
+
+  Outcome outcome;
+  outcome.complete = true;
+  ReadAnswers(asker, ranking, ItemsInOrder(asker, ranking), outcome);
+  for (std::size_t i = wanted; i < count; ++i) outcome.links[i - 1] = Link::kUnknown;
+  AddYardsticks(asker.terms(), setting, outcome);
+  return outcome;
+}
+
+Outcome SummarizePartial(const Asker& asker, const PriceSetting& setting) {
+  RankBounds bounds = BoundRanks(asker.book(), asker.groups().item_count());
+  const Ranking ranking = {std::move(bounds.place_of),
+                           static_cast<std::uint32_t>(bounds.least.size())};
+  const std::vector<Item> items = ItemsInOrder(asker, ranking);
+  Outcome outcome;
+  ReadAnswers(asker, ranking, items, outcome);
+  // A link is settled only if nothing before it can still move past it.
+  std::uint32_t reach = 0;
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    outcome.least_ranks.push_back(bounds.least[ranking.place_of[items[i]]]);
+    outcome.greatest_ranks.push_back(bounds.greatest[ranking.place_of[items[i]]]);
+    if (i > 0 && reach > i && outcome.links[i - 1] == Link::kLess) {
+      outcome.links[i - 1] = Link::kUnknown;
+    }
+    reach = std::max(reach, outcome.greatest_ranks.back());
+  }
+  AddYardsticks(asker.terms(), setting, outcome);
+  return outcome;
+}
+
+}  // namespace invsort::core

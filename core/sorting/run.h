@@ -1,0 +1,34 @@
+// Sorting where every question has the same price, so that only their number matters.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+#include "core/asking/asker.h"
+
+namespace invsort::core {
+
+// Heads of groups. Once sorted, equal ones are merged and each is less than the next.
+using Run = std::vector<Item>;
+
+inline constexpr std::size_t kKeepAll = std::numeric_limits<std::size_t>::max();
+
+// Sorts `run` by the method that suits its length and the oracle. With `keep`, it leaves only the
+// groups that hold the least `keep` items.
+Task SortRun(Asker& asker, Run& run, std::size_t keep = kKeepAll);
+
+// Merge insertion (Ford and Johnson, 1959): at most the sum of ceil(log2(3k/4)) for k up to n
+// questions, about 0.03 n more than log2 n! on average. Nearly every question is a round.
+Task FordJohnson(Asker& asker, Run& run);
+
+// Binary insertion, pipelined. Items start their searches a few at a time, each round a fixed
+// share more than the last, and each search always halves the part of the *current* chain that it
+// has left. So nearly every question is as good as in a sequential sort, yet the rounds stay near
+// a hundred at any length. When only `keep` items are wanted, most leave after one question.
+Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep);
+
+// How many groups at the front of a sorted run hold `keep` items; all, if they hold fewer.
+std::size_t GroupsHolding(const Groups& groups, const Run& run, std::size_t keep);
+
+}  // namespace invsort::core

@@ -1,0 +1,172 @@
+#include "core/strategy/tuned.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "core/backbone/certificate.h"
+#include "core/backbone/placing.h"
+
+namespace invsort::core {
+namespace {
+
+// The constants below sit in broad optima: halving or doubling one moves the benchmark's mean bill
+// by well under 1%.
+
+// Before the last batch, what is left to find after this many passes is cheaper to find later.
+constexpr int kEarlyPasses = 6;
+
+// The search for an inversion at one seam.
+struct Probe {
+  NodeId seam;
+  std::uint8_t pivotings = 0;  // of both buckets, when `cursor` started
+  std::uint64_t cursor = 0;    // how many pairs, in PairAt()'s order, are known to be in order
+  std::uint64_t asked = 0;
+};
+
+// Every pair of two buckets once, along diagonals, so that all items take part evenly.
+std::pair<Item, Item> PairAt(const Bucket& left, const Bucket& right, std::uint64_t index) {
+  const bool left_is_longer = left.size() >= right.size();
+  const std::uint64_t longer = std::max(left.size(), right.size());
+  const std::uint64_t shorter = std::min(left.size(), right.size());
+  const std::uint64_t along = index % longer;
+  const std::uint64_t across = (along + index / longer) % shorter;
+  // Newcomers, at the back, come first: the others have been probed before.
+  return {left[left.size() - 1 - (left_is_longer ? along : across)],
+          right[right.size() - 1 - (left_is_longer ? across : along)]};
+}
+
+// How many probes a seam is worth. After t of them, an item of one bucket that still hides in the
+// other, of n items, cuts off only about (its own bucket's size) / t of that, and finding it would
+// save that share of sorting n. The two costs balance at the square root.
+double ProbeLimit(const SeamShape& shape, bool last_batch) {
+  const double pairs = shape.left_size * shape.right_size;
+  const auto side = [&](double size, double price) {
+    return std::sqrt(std::max(price - 1, 0.0) * pairs * RoughLog2(size + 1));
+  };
+  const double limit =
+      0.1 * (side(shape.left_size, shape.left_price) + side(shape.right_size, shape.right_price));
+  if (!std::isinf(limit)) return last_batch ? limit : limit / 2;
+  return last_batch ? CheapestCertificate(shape).cost : shape.left_size + shape.right_size;
+}
+
+class Prober {
+ public:
+  explicit Prober(Backbone& backbone) : backbone_(backbone), asker_(backbone.asker()) {}
+
+  // Probes and splits until no seam is worth another question.
+  Task Refine(bool last_batch) {
+    last_batch_ = last_batch;
+    const int most_passes = asker_.terms().one_at_a_time ? 8 * kEarlyPasses : kEarlyPasses;
+    for (int pass = 0; TakeOnTouchedSeams() && (last_batch || pass < most_passes); ++pass) {
+      inversions_.clear();
+      open_.clear();
+      to_certify_.clear();
+      const Ticket first = asker_.next_ticket();
+      std::size_t kept = 0;
+      for (Probe& probe : probes_) {
+        if (AskSome(probe)) probes_[kept++] = probe;
+      }
+      probes_.resize(kept);
+      if (!open_.empty()) co_await asker_.Answers();
+      for (std::size_t i = 0; i < open_.size(); ++i) Note(open_[i], asker_[first + i]);
+      if (!open_.empty()) hit_rate_ = double(inversions_.size()) / double(open_.size());
+      if (!to_certify_.empty()) co_await CertifyAll();
+      co_await backbone_.Split(inversions_);
+    }
+  }
+
+ private:
+  bool TakeOnTouchedSeams() {
+    std::erase_if(probes_, [&](const Probe& probe) { return backbone_[probe.seam].seam_touched; });
+    for (NodeId seam : backbone_.TakeTouchedSeams()) probes_.push_back({seam});
+    return !probes_.empty();
+  }
+
+  // Asks a seam's next probes. False once it needs no more.
+  bool AskSome(Probe& probe) {
+    const Node& left = backbone_[probe.seam];
+    if (left.bucket.empty()) return false;
+    const Node& right = backbone_[left.next];
+    const std::uint64_t pairs = std::uint64_t{left.bucket.size()} * right.bucket.size();
+    const auto pivotings = static_cast<std::uint8_t>(left.pivotings + right.pivotings);
+    if (std::exchange(probe.pivotings, pivotings) != pivotings) probe.cursor = 0;
+    if (probe.cursor >= pairs) return false;
+
+    const SeamShape shape = ShapeOf(backbone_, probe.seam);
+    const bool must_certify = last_batch_ && std::isinf(shape.left_price + shape.right_price);
+    // While probes keep hitting, the classes interleave finely and even small seams repay them.
+    const double limit = ProbeLimit(shape, last_batch_) + 40 * hit_rate_;
+    const double allowance = limit - static_cast<double>(probe.asked);
+    if (allowance <= 0) {
+      if (must_certify) to_certify_.push_back(probe.seam);
+      return false;
+    }
+    constexpr double kMostARound = 1 << 20;
+    const double wanted =
+        asker_.terms().one_at_a_time ? 1 : std::max(1 + double(probe.asked), limit / 64);
+    auto count = static_cast<std::uint64_t>(std::min({wanted, std::ceil(allowance), kMostARound}));
+    for (; count > 0 && probe.cursor < pairs; ++probe.cursor) {
+      const auto [x, y] = PairAt(left.bucket, right.bucket, probe.cursor);
+      const std::optional<Ordering> known = asker_.Peek(x, y);
+      if (known == Ordering::kLess) continue;
+      asker_.Ask(x, y, Phase::kProbing);
+      open_.push_back({probe.seam, x, y});
+      ++probe.asked;
+      count = known ? 0 : count - 1;
+    }
+    return true;
+  }
+
+  // Keeps the first inversion of each seam.
+  void Note(Inversion pair, Ordering answer) {
+    if (answer == Ordering::kLess) return;
+    if (!inversions_.empty() && inversions_.back().seam == pair.seam) return;
+    pair.tie = answer == Ordering::kEqual;
+    inversions_.push_back(pair);
+  }
+
+  Task CertifyAll() {
+    std::vector<Inversion> found(to_certify_.size());
+    const auto certify = [&](std::size_t i) {
+      return Certify(backbone_, to_certify_[i], found[i]);
+    };
+    co_await SideBySide(asker_, found.size(), certify);
+    for (const Inversion& inversion : found) {
+      if (!inversion.found()) continue;
+      inversions_.push_back(inversion);
+      probes_.push_back({inversion.seam});  // in case Split() cannot use it
+    }
+  }
+
+  Backbone& backbone_;
+  Asker& asker_;
+  bool last_batch_ = false;
+  double hit_rate_ = 0;  // inversions a probe, in the latest round
+  std::vector<Probe> probes_;
+  std::vector<Inversion> open_;  // the pairs asked in this round
+  std::vector<Inversion> inversions_;
+  std::vector<NodeId> to_certify_;
+};
+
+}  // namespace
+
+Task RefineTuned(Backbone& backbone, const Run& items, const PriceSetting& setting) {
+  // The batches are laid out from the end, so that the last one is a full one.
+  std::vector<std::size_t> ends = {items.size()};
+  const std::size_t smallest = std::max<std::size_t>(4, backbone.node_count() / 16);
+  while (ends.back() > smallest) ends.push_back(ends.back() / 2);
+
+  Prober prober(backbone);
+  for (std::size_t done = 0; !ends.empty(); ends.pop_back()) {
+    const std::span<const Item> batch = std::span(items).subspan(done, ends.back() - done);
+    co_await Place(backbone, batch, setting.cross.has_value());
+    backbone.Prune();
+    done = ends.back();
+    if (done == items.size() && setting.any_forbidden) backbone.TouchAll();
+    co_await prober.Refine(done == items.size());
+    backbone.Prune();
+  }
+}
+
+}  // namespace invsort::core

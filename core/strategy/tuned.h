@@ -1,0 +1,25 @@
+// InversionSort arranged for a low bill in few rounds. Its bill is measured, not proved.
+//
+// Algorithm 1 pivots whole buckets at each inversion, as quicksort does, and wastes what quicksort
+// wastes. Here the items come in batches that double, and each is placed by binary search on a
+// backbone that the earlier ones have already refined. After a batch, the seams that it touched
+// are probed with cross pairs, more each round, until an inversion splits them or:
+//   - every pair is asked, which is a certificate; or
+//   - the probes have cost about what a hidden inversion could still save. SortStripes() then
+//     certifies the seam with one question, or mends it.
+// So no same-class question is asked before the stripes are sorted. The exception is a seam with a
+// forbidden class, which sorting cannot settle: it gets the paper's cheapest certificate.
+//
+// Its only randomness is the order of admission, so an answer that is retracted and changed leaves
+// most of the other questions as they were.
+#pragma once
+
+#include "core/backbone/backbone.h"
+#include "core/model/plan.h"
+
+namespace invsort::core {
+
+// Brings `items`, all of dear classes, into the backbone, ready for SortStripes().
+Task RefineTuned(Backbone& backbone, const Run& items, const PriceSetting& setting);
+
+}  // namespace invsort::core
