@@ -12,3 +12,10 @@ invsort_library(invsort_ledger
   SOURCES ledger/hash.cc ledger/record.cc
   PUBLIC invsort_base
   PRIVATE OpenSSL::Crypto)
+
+find_package(PkgConfig REQUIRED)
+add_subdirectory(access)
+add_subdirectory(audit)
+add_subdirectory(dashboard)
+add_subdirectory(http)
+add_subdirectory(metrics)

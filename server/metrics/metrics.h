@@ -1,0 +1,36 @@
+// What this server has done since it started, for Prometheus. docs/api.md lists the metrics.
+//
+// The only label that a client can influence is the currency, and its values are capped.
+// Thread-safe. Nothing survives a restart.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "server/jobs/hooks.h"
+#include "server/store/rows.h"
+
+namespace invsort::server {
+
+class Metrics final : public JobObserver {
+ public:
+  Metrics();
+  ~Metrics() override;
+
+  void OnAsked(std::uint64_t questions) override;
+  void OnOracleWait(absl::Duration wait) override;
+  void OnCommit(const JobRow& job, std::uint64_t questions, core::Money cost,
+                absl::Duration took) override;
+
+  // Prometheus's text format. `jobs` is Store::CountByState(), or its failure.
+  std::string Render(const absl::StatusOr<std::map<JobState, std::uint64_t>>& jobs) const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace invsort::server
