@@ -88,6 +88,14 @@ Outcome SummarizeComplete(const Asker& asker, const PriceSetting& setting,
 
   Ranking ranking;
   for (std::size_t held = 0; held < wanted;) held += groups.SizeOf(order[ranking.unranked++]);
+  // A forbidden stripe that holds the k-th item comes back whole.
+  const auto unordered = [&](Item a, Item b) {
+    return !groups.IsMixed(b) && groups.CheapestPrice(groups.ClassOf(b), a) == kForbidden;
+  };
+  while (ranking.unranked < order.size() &&
+         unordered(order[ranking.unranked - 1], order[ranking.unranked])) {
+    ++ranking.unranked;
+  }
   ranking.place_of.assign(count, ranking.unranked);
   for (std::uint32_t i = 0; i < ranking.unranked; ++i) ranking.place_of[order[i]] = i;
   for (Item item = 0; item < count; ++item) {
@@ -97,8 +105,8 @@ Outcome SummarizeComplete(const Asker& asker, const PriceSetting& setting,
   Outcome outcome;
   outcome.complete = true;
   ReadAnswers(asker, ranking, ItemsInOrder(asker, ranking), outcome);
-  for (std::size_t i = wanted; i < count; ++i) outcome.links[i - 1] = Link::kUnknown;
   AddYardsticks(asker.terms(), setting, outcome);
+  for (std::size_t i = wanted; i < count; ++i) outcome.links[i - 1] = Link::kUnknown;
   return outcome;
 }
 

@@ -39,10 +39,12 @@ std::pair<Item, Item> PairAt(const Bucket& left, const Bucket& right, std::uint6
 // How many probes a seam is worth. After t of them, an item of one bucket that still hides in the
 // other, of n items, cuts off only about (its own bucket's size) / t of that, and finding it would
 // save that share of sorting n. The two costs balance at the square root.
-double ProbeLimit(const SeamShape& shape, bool last_batch) {
+double ProbeLimit(const SeamShape& shape, std::uint32_t top_k, bool last_batch) {
   const double pairs = shape.left_size * shape.right_size;
   const auto side = [&](double size, double price) {
-    return std::sqrt(std::max(price - 1, 0.0) * pairs * RoughLog2(size + 1));
+    const double sorted_share = top_k == 0 ? 1 : std::min(1.0, top_k / size);
+    const double questions_an_item = std::max(1.0, sorted_share * RoughLog2(size + 1));
+    return std::sqrt(std::max(price - 1, 0.0) * pairs * questions_an_item);
   };
   const double limit =
       0.1 * (side(shape.left_size, shape.left_price) + side(shape.right_size, shape.right_price));
@@ -96,7 +98,7 @@ class Prober {
     const SeamShape shape = ShapeOf(backbone_, probe.seam);
     const bool must_certify = last_batch_ && std::isinf(shape.left_price + shape.right_price);
     // While probes keep hitting, the classes interleave finely and even small seams repay them.
-    const double limit = ProbeLimit(shape, last_batch_) + 40 * hit_rate_;
+    const double limit = ProbeLimit(shape, asker_.terms().top_k, last_batch_) + 40 * hit_rate_;
     const double allowance = limit - static_cast<double>(probe.asked);
     if (allowance <= 0) {
       if (must_certify) to_certify_.push_back(probe.seam);

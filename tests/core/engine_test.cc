@@ -1,0 +1,258 @@
+// What holds for every job: any prices, any ties, any oracle.
+#include "core/engine.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "tests/core/checks.h"
+
+namespace invsort::testing {
+namespace {
+
+using namespace core;
+
+constexpr Strategy kStrategies[] = {Strategy::kTuned, Strategy::kPaper};
+
+// Calls visit(instance) for every order of `count` items and every way to give them two classes.
+template <typename Visit>
+void ForEveryInstance(std::size_t count, const PriceTable& prices, Visit visit) {
+  Instance instance = {{prices, std::vector<ClassId>(count)}, std::vector<std::uint32_t>(count)};
+  std::iota(instance.keys.begin(), instance.keys.end(), 0);
+  do {
+    for (unsigned pattern = 0; pattern < 1U << count; ++pattern) {
+      for (std::size_t i = 0; i < count; ++i) instance.terms.item_classes[i] = pattern >> i & 1;
+      visit(instance);
+      if (::testing::Test::HasFailure()) return;
+    }
+  } while (std::ranges::next_permutation(instance.keys).found);
+}
+
+PriceTable RandomPrices(int classes, Random& random) {
+  const std::vector<Money> amounts = {0, 1, 1, 2, 3, 10, 50, 1'000'000};
+  PriceTable prices(classes, random.Pick(amounts), random.Pick(amounts));
+  const bool vary_cross = random.Below(3) == 0;
+  const bool vary_same = random.Below(3) != 0;
+  const std::uint64_t forbidden_in_four = random.Below(2) == 0 ? 0 : random.Below(5);
+  for (int a = 0; a < classes; ++a) {
+    if (vary_same) prices.Set(a, a, random.Pick(amounts));
+    if (random.Below(4) < forbidden_in_four) prices.Set(a, a, kForbidden);
+    for (int b = 0; vary_cross && b < a; ++b) prices.Set(a, b, random.Pick(amounts));
+  }
+  return prices;
+}
+
+Instance RandomInstance(Random& random) {
+  const std::size_t count = random.Below(random.Below(8) == 0 ? 400 : 48);
+  const int classes = random.Pick(std::vector{1, 2, 2, 2, 2, 3, 3, 5, 12, 256});
+  Pattern pattern = RandomPattern(count, classes, random);
+  if (classes == 2) pattern = random.Pick(Families()).make(count, random);
+  if (classes > 2 && random.Below(2) == 0) {
+    for (std::size_t i = 1; i < count; ++i) {
+      if (random.Below(6) != 0) pattern[i] = pattern[i - 1];
+    }
+  }
+  Instance instance = Shuffled(pattern, RandomPrices(classes, random), random);
+  if (random.Below(2) == 0) {
+    const auto width = static_cast<std::uint32_t>(2 + random.Below(8));
+    for (std::uint32_t& key : instance.keys)
+      key = key % (3 * width) < width ? key / width * width : key;
+  }
+  instance.terms.strategy = kStrategies[random.Below(2)];
+  instance.terms.one_at_a_time = random.Below(4) == 0;
+  instance.terms.top_k = random.Below(3) == 0 ? random.Below(count + 2) : 0;
+  return instance;
+}
+
+TEST(Engine, BothStrategiesSortEveryPatternAndOrderUpToSevenItems) {
+  for (Strategy strategy : kStrategies) {
+    for (std::size_t count = 0; count <= 7; ++count) {
+      ForEveryInstance(count, TwoClassPrices(1, 2, 7), [&](Instance& instance) {
+        instance.terms.strategy = strategy;
+        if (count < 6) {
+          SortChecked(instance);
+          return;
+        }
+        const Outcome outcome = Sort(instance).outcome;
+        for (std::size_t i = 0; i < count; ++i) ASSERT_EQ(instance.keys[outcome.order[i]], i);
+        ASSERT_EQ(std::ranges::count(outcome.links, Link::kLess), count - 1);
+      });
+    }
+  }
+}
+
+TEST(Engine, FindsTheTopKOfEveryOrderOfFiveItems) {
+  for (const PriceTable& prices : {TwoClassPrices(1, 3, 9), TwoClassPrices(1, 1, 1),
+                                   TwoClassPrices(9, 1, 3), TwoClassPrices(3, 1, 9)}) {
+    ForEveryInstance(5, prices, [&](Instance& instance) {
+      for (instance.terms.top_k = 1; instance.terms.top_k <= 5; ++instance.terms.top_k) {
+        instance.terms.strategy = kStrategies[instance.terms.seed++ % 2];
+        SortChecked(instance);
+      }
+    });
+  }
+}
+
+TEST(Engine, SortsRandomJobsWithAnHonestOracle) {
+  std::map<Plan, int> plans;
+  int with_ties = 0;
+  int with_unknown = 0;
+  for (int seed = 0; seed < 4000 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Instance instance = RandomInstance(random);
+    const std::vector<Link> links = SortChecked(instance).outcome.links;
+    ++plans[Engine(instance.terms).plan()];
+    with_ties += std::ranges::count(links, Link::kEqual) > 0 ? 1 : 0;
+    with_unknown += instance.terms.top_k == 0 && std::ranges::count(links, Link::kUnknown) > 0;
+  }
+  EXPECT_EQ(plans.size(), 5);
+  for (const auto& [plan, count] : plans) EXPECT_GT(count, 200);
+  EXPECT_GT(with_ties, 1000);
+  EXPECT_GT(with_unknown, 200);
+}
+
+TEST(Engine, EndsAndReturnsEveryItemWhateverTheOracleSays) {
+  int contradicted = 0;
+  for (int seed = 0; seed < 4000 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Instance instance = RandomInstance(random);
+    const auto any = [&](const Question&) { return static_cast<Ordering>(1 + random.Below(3)); };
+    const std::vector<Oracle> oracles = {
+        any,
+        [](const Question&) { return Ordering::kLess; },
+        [&](const Question& q) { return random.Below(10) == 0 ? any(q) : Honest(instance)(q); },
+        [&](const Question& q) {
+          const bool close = std::abs(int(instance.keys[q.left]) - int(instance.keys[q.right])) < 4;
+          return close ? Ordering::kEqual : Honest(instance)(q);
+        },
+    };
+    Engine engine(instance.terms);
+    const Outcome outcome = PlayChecked(engine, oracles[seed % oracles.size()]).outcome;
+    EXPECT_TRUE(outcome.complete);
+    if (outcome.contradictions == 0) continue;
+    ++contradicted;
+    EXPECT_EQ(outcome.guarantee, Guarantee::kNone);
+    EXPECT_FALSE(outcome.floor);
+  }
+  EXPECT_GT(contradicted, 100);
+}
+
+TEST(Engine, AsksTheSameQuestionsWhateverOrderTheAnswersComeIn) {
+  for (int seed = 0; seed < 200; ++seed) {
+    Random random(seed);
+    const Instance instance = RandomInstance(random);
+    Engine engine(instance.terms);
+    for (const std::vector<Question>& round : SortChecked(instance).rounds) {
+      ASSERT_TRUE(engine.Advance());
+      ASSERT_TRUE(std::ranges::equal(engine.questions(), round)) << seed;
+      for (std::size_t i = round.size(); i-- > 0;) engine.Answer(i, Honest(instance)(round[i]));
+    }
+    EXPECT_FALSE(engine.Advance());
+  }
+}
+
+TEST(Engine, KnownAnswersLeaveExactlyTheRestOfTheSameRounds) {
+  for (int seed = 0; seed < 600; ++seed) {
+    Random random(seed);
+    const Instance instance = RandomInstance(random);
+    const Transcript first = SortChecked(instance);
+    Engine engine(instance.terms);
+    std::vector<std::vector<Question>> rest = first.rounds;
+    for (std::vector<Question>& round : rest) {
+      std::erase_if(round, [&](const Question& q) {
+        if (random.Below(4) == 0) return false;
+        engine.Know(q.right, q.left, Reverse(Honest(instance)(q)));
+        return true;
+      });
+    }
+    std::erase(rest, std::vector<Question>());
+    for (const std::vector<Question>& round : rest) {
+      ASSERT_TRUE(engine.Advance());
+      ASSERT_TRUE(std::ranges::equal(engine.questions(), round)) << seed;
+      for (std::size_t i = 0; i < round.size(); ++i) engine.Answer(i, Honest(instance)(round[i]));
+    }
+    ASSERT_FALSE(engine.Advance());
+    EXPECT_EQ(engine.rounds(), first.rounds.size());
+    EXPECT_EQ(engine.Summarize().order, first.outcome.order);
+  }
+}
+
+TEST(Engine, NeverAsksAPairThatItKnowsFromAnotherSeed) {
+  Random random(1);
+  Instance instance = Shuffled(RandomPattern(300, 2, random), TwoClassPrices(1, 9, 9), random);
+  const Transcript first = SortChecked(instance);
+  ++instance.terms.seed;
+  Engine engine(instance.terms);
+  for (const auto& [pair, answer] : first.answers) engine.Know(pair.first, pair.second, answer);
+  const Bill bill = Play(engine, [&](const Question& q) {
+    EXPECT_FALSE(first.answers.contains({q.left, q.right}) ||
+                 first.answers.contains({q.right, q.left}));
+    return Honest(instance)(q);
+  });
+  EXPECT_LT(bill.cost, first.cost);
+  EXPECT_EQ(engine.Summarize().order, first.outcome.order);
+  for (const auto& [pair, answer] : first.answers) {
+    ASSERT_EQ(engine.Lookup(pair.second, pair.first), Reverse(answer));
+  }
+}
+
+TEST(Engine, PutsEitherItemOnTheLeft) {
+  Random random(2);
+  const Instance instance = Shuffled(Pattern(1000), PriceTable(1, 1, 1), random);
+  std::vector<int> asked(1000);
+  double newcomer_left = 0;
+  double lower_index_left = 0;
+  const Transcript transcript = SortChecked(instance);
+  for (const auto& round : transcript.rounds) {
+    for (const Question& q : round) {
+      newcomer_left += asked[q.left] == asked[q.right] ? 0.5 : asked[q.left] < asked[q.right];
+      lower_index_left += q.left < q.right;
+      ++asked[q.left];
+      ++asked[q.right];
+    }
+  }
+  EXPECT_NEAR(newcomer_left / transcript.answers.size(), 0.5, 0.03);
+  EXPECT_NEAR(lower_index_left / transcript.answers.size(), 0.5, 0.03);
+}
+
+// A change that alters this digest alters the questions of stored jobs: raise kEngineVersion.
+TEST(Engine, AsksTheSameQuestionsAsEverInThisVersion) {
+  std::uint64_t digest = 0;
+  for (int seed = 0; seed < 200; ++seed) {
+    Random random(seed);
+    for (const auto& round : SortChecked(RandomInstance(random)).rounds) {
+      for (const Question& q : round) digest = Scramble(digest + q.left) + q.right;
+    }
+  }
+  EXPECT_EQ(std::pair(kEngineVersion, digest), std::pair(1U, 13189525075829201958UL));
+}
+
+TEST(Engine, APausedJobBoundsEveryTrueRank) {
+  int paused = 0;
+  for (int seed = 0; seed < 600 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Instance instance = RandomInstance(random);
+    Engine engine(instance.terms);
+    const Outcome outcome =
+        PlayChecked(engine, Honest(instance), random.Below(4 * instance.keys.size() + 1)).outcome;
+    if (outcome.complete) continue;
+    ++paused;
+    EXPECT_EQ(outcome.contradictions, 0);
+    std::vector<std::uint32_t> sorted = instance.keys;
+    std::ranges::sort(sorted);
+    for (std::size_t i = 0; i < sorted.size(); ++i) {
+      const auto equals = std::ranges::equal_range(sorted, instance.keys[outcome.order[i]]);
+      ASSERT_LE(outcome.least_ranks[i], equals.begin() - sorted.begin() + 1);
+      ASSERT_GE(outcome.greatest_ranks[i], equals.end() - sorted.begin());
+    }
+  }
+  EXPECT_GT(paused, 200);
+}
+
+}  // namespace
+}  // namespace invsort::testing
