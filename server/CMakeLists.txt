@@ -1,4 +1,5 @@
 # Each sub-folder is one job and one target.
+find_package(CLI11 CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
@@ -19,3 +20,36 @@ add_subdirectory(audit)
 add_subdirectory(dashboard)
 add_subdirectory(http)
 add_subdirectory(metrics)
+
+invsort_library(invsort_store
+  SOURCES store/store.cc store/sql/job_table.cc store/sql/reads.cc store/sql/schema.cc
+          store/sql/writes.cc
+  PUBLIC invsort_ledger)
+
+invsort_library(invsort_sqlite
+  SOURCES store/sqlite/connection.cc store/sqlite/sqlite.cc
+  PUBLIC invsort_store
+  PRIVATE SQLite::SQLite3)
+
+invsort_library(invsort_jobs
+  SOURCES jobs/desk.cc jobs/ending.cc jobs/history.cc jobs/job.cc jobs/opening.cc jobs/parse.cc
+          jobs/quota.cc jobs/quote.cc jobs/report.cc jobs/terms.cc
+  PUBLIC invsort_core invsort_messages invsort_store absl::flat_hash_map
+  PRIVATE absl::flat_hash_set absl::str_format)
+
+invsort_library(invsort_session
+  SOURCES session/manager.cc session/session.cc
+  PUBLIC invsort_jobs)
+
+invsort_library(invsort_rpc
+  SOURCES rpc/listener.cc rpc/sort_service.cc
+  PUBLIC invsort_session
+  PRIVATE invsort_proto gRPC::grpc++_reflection)
+
+add_executable(invsort-server program/flags.cc program/main.cc program/process.cc program/serve.cc
+                              program/stores.cc)
+invsort_target(invsort-server)
+target_link_libraries(invsort-server PRIVATE invsort_rpc invsort_sqlite CLI11::CLI11)
+# CLI11 is slow to optimise, and runs once.
+set_source_files_properties(program/flags.cc PROPERTIES
+  COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS INVSORT_VERSION="${PROJECT_VERSION}")

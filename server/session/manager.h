@@ -21,6 +21,7 @@ namespace invsort::server {
 struct ManagerOptions {
   Limits limits;
   std::size_t workers = 8;
+  absl::Duration renew_interval = kLeaseTime / 10;
   const PriceLists* price_lists = nullptr;  // may be null; must outlive the manager
   JobObserver* observer = nullptr;          // likewise
 };
@@ -43,8 +44,11 @@ class JobManager {
   // OK unless the server is draining or the store failed when last tried. For health checks.
   absl::Status Ready() const;
 
-  // Refuses new streams, stores the answers that have arrived, and ends every stream with
-  // UNAVAILABLE. Returns when all are finished, or after `patience`.
+  // From now on it is not ready, and refuses new streams with UNAVAILABLE. Open ones go on.
+  void Retire();
+
+  // Retires, stores the answers that have arrived, and ends every stream with UNAVAILABLE. Returns
+  // when all are finished, or after `patience`.
   void Drain(absl::Duration patience);
 
  private:

@@ -10,11 +10,13 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <variant>
 #include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
+#include "absl/time/time.h"
 
 namespace invsort::server::sql {
 
@@ -22,10 +24,15 @@ struct Blob {
   std::string_view bytes;
 };
 
-// The value of a $N in a statement. It does not own its text. Integers are cast to 64 signed bits.
+// The value of a $N in a statement. It does not own its text. Integers are cast to 64 signed bits,
+// and times to microseconds.
 struct Param {
   template <std::integral T>
   Param(T number) : value(static_cast<std::int64_t>(number)) {}
+  template <typename T>
+    requires std::is_enum_v<T>
+  Param(T code) : value(static_cast<std::int64_t>(code)) {}
+  Param(absl::Time time) : value(absl::ToUnixMicros(time)) {}
   Param(const std::string& text) : value(std::string_view(text)) {}
   Param(Blob blob) : value(blob) {}
   Param(std::nullopt_t) {}
@@ -39,6 +46,26 @@ struct Param {
 using Cell = std::variant<std::monostate, std::int64_t, std::string>;
 using Row = std::vector<Cell>;
 using Rows = std::vector<Row>;
+
+// Reads a row from left to right. A cell of another type reads as 0 or empty.
+class Cells {
+ public:
+  explicit Cells(const Row& row) : row_(row) {}
+
+  std::optional<std::int64_t> MaybeNumber() {
+    const auto* number = std::get_if<std::int64_t>(&row_.at(next_++));
+    return number != nullptr ? std::optional(*number) : std::nullopt;
+  }
+  std::int64_t Number() { return MaybeNumber().value_or(0); }
+  std::string Text() {
+    const auto* text = std::get_if<std::string>(&row_.at(next_++));
+    return text != nullptr ? *text : std::string();
+  }
+
+ private:
+  const Row& row_;
+  std::size_t next_ = 0;
+};
 
 // One open transaction. After a statement fails, it and all later ones return no rows, and the
 // transaction ends with that failure whatever its body returns. So a body need not check each.
@@ -56,12 +83,13 @@ class Transaction {
 
 struct Dialect {
   std::string text_type;    // ordered byte by byte
-  std::string blob_type;    //
+  std::string blob_type;    // any bytes
   std::string keyed_table;  // follows CREATE TABLE (...) for small rows found by primary key
   std::string for_update;   // follows a SELECT, to lock its rows until the commit
   std::string list_tables;  // a query for the names of the tables that exist
   std::string lock_schema;  // a statement that makes servers take turns to create them, or empty
   bool shared = false;      // whether other servers may be using the database
+  bool read_only = false;   // whether Write() always fails
 };
 
 // Thread-safe. Failures have the codes that server/store/store.h lists.

@@ -1,0 +1,29 @@
+// Checks what a client asks for, and turns it into the core's terms.
+//
+// INVALID_ARGUMENT begins with the field at fault, and RESOURCE_EXHAUSTED names the limit.
+// `lists` may be null.
+#pragma once
+
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "invsort/v1/sort.pb.h"
+#include "server/jobs/hooks.h"
+#include "server/jobs/limits.h"
+#include "server/ledger/record.h"
+
+namespace invsort::server {
+
+// The result has no job id yet, and seed 0 if `start` has none.
+absl::StatusOr<JobTerms> CheckTerms(const v1::Start& start, const Limits& limits,
+                                    const PriceLists* lists);
+
+absl::StatusOr<Pricing> CheckTerms(const v1::QuoteRequest& request, const Limits& limits,
+                                   const PriceLists* lists);
+
+absl::Status CheckBudget(std::uint64_t budget);
+
+// For a strategy that CheckTerms() has passed.
+core::Strategy ToCore(v1::Strategy strategy);
+
+}  // namespace invsort::server

@@ -1,0 +1,187 @@
+#include "server/session/session.h"
+
+#include <utility>
+
+#include "server/jobs/parse.h"
+
+namespace invsort::server {
+namespace {
+
+// A queue is full at either mark, so it can pass the first by one message.
+constexpr std::size_t kQueueBytes = 1 << 20;
+constexpr std::size_t kQueueMessages = 256;
+
+std::string HeartbeatMessage() {
+  v1::SortResponse response;
+  response.mutable_heartbeat();
+  return response.SerializeAsString();
+}
+
+}  // namespace
+
+Session::Session(const JobContext& context, const Caller& caller, Pool& pool, Transport& transport,
+                 const Owner& owner)
+    : context_(context),
+      pool_(pool),
+      transport_(transport),
+      owner_(owner),
+      job_(context, caller,
+           [this](const Lease& lease, bool held) { owner_.on_lease(*this, lease, held); }),
+      wake_time_(job_.wake_time()) {}
+
+template <typename Change>
+void Session::Update(Change change) {
+  const std::shared_ptr<Session> self = shared_from_this();
+  std::unique_lock lock(mutex_);
+  change();
+  if (!open_ || finished_) return;
+  if (!on_pool_ && !ending_ && (!work_.empty() || (more_to_say_ && !OutboxFull()))) {
+    on_pool_ = true;
+    pool_.Post([self] { self->TakeTurn(); });
+  }
+  const bool read = !reading_ && !reads_over_ && !ending_ && work_.inbox_bytes < kQueueBytes &&
+                    work_.inbox.size() < kQueueMessages;
+  reading_ |= read;
+  std::optional<std::string> message;
+  if (!writing_ && !outbox_.empty()) {
+    writing_ = true;
+    last_write_ = context_.now();
+    message = std::move(outbox_.front());
+    outbox_.pop_front();
+    outbox_bytes_ -= message->size();
+  }
+  if (read || message) {
+    ++calls_under_way_;
+    lock.unlock();
+    if (message) transport_.Write(*std::move(message));
+    if (read) transport_.Read();
+    lock.lock();
+    --calls_under_way_;
+  }
+  if (!ending_ || writing_ || !outbox_.empty() || calls_under_way_ > 0) return;
+  finished_ = true;
+  work_ = {};
+  const absl::Status status = *ending_;
+  lock.unlock();
+  owner_.on_finish(*this);
+  transport_.Finish(status);
+}
+
+void Session::OnOpen() {
+  Update([&] { open_ = true; });
+}
+
+void Session::OnRead(std::string message) {
+  Update([&] {
+    reading_ = false;
+    if (ending_) return;
+    work_.inbox_bytes += message.size();
+    work_.inbox.push_back(std::move(message));
+  });
+}
+
+void Session::OnReadsEnded() {
+  Update([&] {
+    reading_ = false;
+    reads_over_ = true;
+    work_.input_closed = true;
+  });
+}
+
+void Session::OnWritten(bool ok) {
+  Update([&] {
+    writing_ = false;
+    if (!ok) Abandon();
+  });
+}
+
+void Session::OnCancel() {
+  Update([&] { Abandon(); });
+}
+
+void Session::Abandon() {
+  gone_ = reads_over_ = true;
+  outbox_.clear();
+  outbox_bytes_ = 0;
+  if (!work_.stop) work_.stop = absl::CancelledError("The client has gone.");
+}
+
+void Session::Tick(absl::Time now) {
+  Update([&] {
+    if (now >= wake_time_ && !on_pool_) work_.wake = true;
+    const bool silent = !writing_ && outbox_.empty() && !ending_ && !gone_;
+    if (silent && now - last_write_ >= context_.limits.heartbeat_interval) {
+      outbox_bytes_ += outbox_.emplace_back(HeartbeatMessage()).size();
+    }
+  });
+}
+
+void Session::Recheck() {
+  Update([&] { work_.recheck = true; });
+}
+
+void Session::Stop(const absl::Status& status) {
+  Update([&] {
+    reads_over_ = true;
+    if (!work_.stop) work_.stop = status;
+  });
+}
+
+void Session::TakeTurn() {
+  Work work;
+  Update([&] { std::swap(work, work_); });
+  Feed(work);
+  FillOutbox();
+  const std::optional<absl::Status> ending = job_.ending();
+  const absl::Time wake_time = job_.wake_time();
+  Update([&] {
+    ending_ = ending;
+    wake_time_ = wake_time;
+    on_pool_ = false;
+  });
+}
+
+void Session::Feed(Work& work) {
+  for (; !work.inbox.empty(); work.inbox.pop_front()) {
+    v1::SortRequest request;
+    const absl::Status parsed = ParseRequest(work.inbox.front(), context_.limits, request);
+    if (!parsed.ok()) return job_.Stop(parsed);
+    job_.Receive(request);
+  }
+  if (work.stop) return job_.Stop(*work.stop);
+  if (work.recheck) job_.Recheck();
+  // Accepted goes out before a long replay, and the client gets on with its questions during a
+  // commit.
+  FillOutbox();
+  job_.Settle();
+  if (work.wake) job_.Wake();
+  if (work.input_closed) {
+    FillOutbox();
+    job_.CloseInput();
+  }
+}
+
+bool Session::OutboxFull() const {
+  return outbox_bytes_ >= kQueueBytes || outbox_.size() >= kQueueMessages;
+}
+
+void Session::FillOutbox() {
+  while (true) {
+    {
+      const std::lock_guard lock(mutex_);
+      // With the client gone, the next turn stops the job and discards what it has to say.
+      more_to_say_ = OutboxFull() || (gone_ && work_.stop);
+      if (more_to_say_) return;
+    }
+    const std::optional<v1::SortResponse> response = job_.Next();
+    if (!response) return;
+    std::string message = response->SerializeAsString();
+    Update([&] {
+      if (gone_) return;
+      outbox_bytes_ += message.size();
+      outbox_.push_back(std::move(message));
+    });
+  }
+}
+
+}  // namespace invsort::server

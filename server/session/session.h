@@ -1,0 +1,95 @@
+// One stream: carries messages between a transport and a Job that runs on the pool.
+//
+// Both queues are bounded. It stops reading while the job is behind and stops making messages while
+// the client is, so no client can make it grow. At most one of its tasks is on the pool, and each
+// takes one turn and goes to the back. Thread-safe; no call blocks.
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/time/time.h"
+#include "server/base/pool.h"
+#include "server/jobs/job.h"
+#include "server/session/stream.h"
+
+namespace invsort::server {
+
+class Session final : public StreamEvents, public std::enable_shared_from_this<Session> {
+ public:
+  // Called with no lock held.
+  struct Owner {
+    std::function<void(Session&, const Lease&, bool held)> on_lease;
+    std::function<void(Session&)> on_finish;
+  };
+
+  // All that it is given must outlive its Transport::Finish().
+  Session(const JobContext& context, const Caller& caller, Pool& pool, Transport& transport,
+          const Owner& owner);
+
+  void OnOpen() override;
+  void OnRead(std::string message) override;
+  void OnReadsEnded() override;
+  void OnWritten(bool ok) override;
+  void OnCancel() override;
+
+  // Sends a heartbeat or wakes the job, if either is due.
+  void Tick(absl::Time now);
+  void Recheck();
+  // Ends the stream, once the messages that have arrived are dealt with.
+  void Stop(const absl::Status& status);
+
+ private:
+  // What the job has yet to be told.
+  struct Work {
+    std::deque<std::string> inbox;
+    std::size_t inbox_bytes = 0;
+    bool input_closed = false;
+    bool recheck = false;
+    bool wake = false;
+    std::optional<absl::Status> stop;
+
+    bool empty() const { return inbox.empty() && !input_closed && !recheck && !wake && !stop; }
+  };
+
+  // Runs `change` under the lock, then starts whatever it has made possible.
+  template <typename Change>
+  void Update(Change change);
+
+  void TakeTurn();
+  void Feed(Work& work);
+  void FillOutbox();
+  bool OutboxFull() const;
+  void Abandon();
+
+  const JobContext& context_;
+  Pool& pool_;
+  Transport& transport_;
+  const Owner& owner_;
+  Job job_;  // used only in TakeTurn()
+
+  std::mutex mutex_;
+  Work work_;
+  std::deque<std::string> outbox_;
+  std::size_t outbox_bytes_ = 0;
+  std::optional<absl::Status> ending_;
+  absl::Time wake_time_;
+  absl::Time last_write_ = absl::InfiniteFuture();  // no heartbeat may come before Accepted
+  bool open_ = false;
+  bool reading_ = false;
+  bool reads_over_ = false;
+  bool writing_ = false;
+  bool gone_ = false;  // the client
+  bool on_pool_ = false;
+  bool more_to_say_ = false;
+  bool finished_ = false;
+  int calls_under_way_ = 0;  // to the transport, which Finish() must follow
+};
+
+}  // namespace invsort::server
