@@ -4,9 +4,11 @@
 #include <deque>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "client/table/text/display.h"
 #include "client/table/text/message.h"
 #include "client/table/text/names.h"
+#include "client/table/text/utf8.h"
 #include "client/table/values/choice.h"
 #include "client/table/values/readings.h"
 
@@ -38,13 +40,30 @@ absl::Status CheckFlags(const KeyOptions& options) {
   return status;
 }
 
+// East Asian keyboards give full-width digits and signs, which lie at a fixed distance from ASCII.
+std::string Narrow(std::string_view cell) {
+  std::string narrow;
+  while (!cell.empty()) {
+    const auto [code, size] = FirstCharacter(cell);
+    if (code >= 0xFF01 && code <= 0xFF5E) {
+      narrow += static_cast<char>(code - 0xFEE0);
+    } else {
+      narrow += cell.substr(0, size);
+    }
+    cell.remove_prefix(size);
+  }
+  return narrow;
+}
+
 struct Gathered {
   Keys keys;  // So far without values.
   std::vector<std::string_view> cells;
-  std::deque<std::string> unescaped;  // The cells that are not views of the table.
+  std::deque<std::string> copies;  // The cells that are not views of the table.
 };
 
-Gathered Gather(const Table& table, std::size_t column, bool (*is_missing)(std::string_view)) {
+// `normalise` is for the cells that are not ASCII.
+Gathered Gather(const Table& table, std::size_t column, bool (*is_missing)(std::string_view),
+                std::string (*normalise)(std::string_view)) {
   Gathered gathered;
   gathered.keys.rows.reserve(table.row_count());
   gathered.cells.reserve(table.row_count());
@@ -56,7 +75,11 @@ Gathered Gather(const Table& table, std::size_t column, bool (*is_missing)(std::
       gathered.keys.missing.push_back(row);
       continue;
     }
-    if (whole.data() == scratch.data()) cell = gathered.unescaped.emplace_back(cell);
+    if (whole.data() == scratch.data()) cell = gathered.copies.emplace_back(cell);
+    if (!std::all_of(cell.begin(), cell.end(), absl::ascii_isascii)) {
+      std::string normal = normalise(cell);
+      if (normal != cell) cell = gathered.copies.emplace_back(std::move(normal));
+    }
     gathered.keys.rows.push_back(row);
     gathered.cells.push_back(cell);
   }
@@ -67,7 +90,7 @@ absl::StatusOr<Keys> ReadColumn(const Table& table, std::size_t column, const Ke
   const std::string& name = table.columns()[column];
   std::vector<std::string> notices;
   if (options.type != "text" && options.type != "alphabetical") {
-    auto [keys, cells, unescaped] = Gather(table, column, IsMissingValue);
+    auto [keys, cells, copies] = Gather(table, column, IsMissingValue, Narrow);
     if (cells.empty() && !options.type.empty()) return std::move(keys);
     if (!cells.empty()) {
       auto values = ReadAsValues({table, name, keys.rows, cells}, options, notices);
@@ -79,7 +102,7 @@ absl::StatusOr<Keys> ReadColumn(const Table& table, std::size_t column, const Ke
       }
     }
   }
-  auto [keys, cells, unescaped] = Gather(table, column, IsMissing);
+  auto [keys, cells, copies] = Gather(table, column, IsMissing, Compose);
   const bool alphabetical = options.type == "alphabetical";
   absl::StatusOr<PackedKeys> values = alphabetical ? ReadAlphabetically(cells) : ReadText(cells);
   if (!values.ok()) return values.status();

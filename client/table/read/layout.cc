@@ -44,6 +44,13 @@ std::string_view FirstLine(std::string_view text) {
   return line;
 }
 
+// Text that was copied from a chat or a web page may still have its code fence around it.
+void TakeFences(std::string_view& text) {
+  std::string_view inside = Trim(text);
+  if (!TakeLine(inside).starts_with("```")) return;
+  if (inside.ends_with("\n```")) text = inside.substr(0, inside.size() - 3);
+}
+
 // Takes off the first line if it is Excel's `sep=;`.
 std::optional<char> TakeDelimiterHint(std::string_view& text) {
   std::string_view rest = text;
@@ -122,6 +129,15 @@ void NoteTitle(const Source& source, Layout& layout) {
   }
 }
 
+// A spreadsheet's last row may be a sum. It may also be an item of that name, so it stays.
+void NoteTotal(const Source& source, Layout& layout) {
+  const std::string_view last = layout.rows.back();
+  const std::string word = Fold(CellReader(last, {layout.delimiter, layout.quoting}).Next().text);
+  if (word != "total" && word != "totals" && word != "grand total" && word != "sum") return;
+  layout.notices.push_back(Text(source.Where(last), " looks like a total, and is sorted as an ",
+                                "item. If it is not one, delete it."));
+}
+
 absl::StatusOr<Layout> FindRows(const Source& source, const ReadOptions& options) {
   std::optional<Format> format = FormatNamed(options.format);
   if (!format && !options.format.empty()) {
@@ -139,6 +155,7 @@ absl::StatusOr<Layout> FindRows(const Source& source, const ReadOptions& options
   if (options.header_line > 0 && text.empty()) {
     return BadInput(source.name, " has no line ", options.header_line, "; check --header-line.");
   }
+  if (format != Format::kList) TakeFences(text);
   if (!format && !delimiter) {
     const std::size_t dot = source.name.rfind('.');
     if (dot != std::string_view::npos) format = FormatNamed(source.name.substr(dot + 1));
@@ -155,6 +172,7 @@ absl::StatusOr<Layout> FindLayout(const Source& source, const ReadOptions& optio
   absl::StatusOr<Layout> layout = FindRows(source, options);
   if (!layout.ok()) return layout;
   if (!layout->header.empty() && options.header_line == 0) NoteTitle(source, *layout);
+  if (!layout->header.empty() && !layout->rows.empty()) NoteTotal(source, *layout);
   const std::string_view first =
       layout->header.empty() && !layout->rows.empty() ? layout->rows[0] : layout->header;
   if (!first.empty() &&

@@ -1,5 +1,6 @@
 #include "client/table/text/names.h"
 
+#include <unicode/bytestream.h>
 #include <unicode/normalizer2.h>
 #include <unicode/uchar.h>
 #include <unicode/unistr.h>
@@ -105,12 +106,17 @@ std::string Fold(std::string_view name) {
     name.remove_prefix(next.size);
   }
   if (ascii) return absl::AsciiStrToLower(spaced);
-  icu::UnicodeString text = icu::UnicodeString::fromUTF8(spaced).foldCase();
+  std::string folded;
+  return Compose(icu::UnicodeString::fromUTF8(spaced).foldCase().toUTF8String(folded));
+}
+
+std::string Compose(std::string_view text) {
   UErrorCode error = U_ZERO_ERROR;
   const icu::Normalizer2* composer = icu::Normalizer2::getNFCInstance(error);
-  if (U_SUCCESS(error)) text = composer->normalize(text, error);
-  std::string folded;
-  return text.toUTF8String(folded);
+  std::string composed;
+  icu::StringByteSink<std::string> sink(&composed);
+  if (U_SUCCESS(error)) composer->normalizeUTF8(0, text, sink, nullptr, error);
+  return U_SUCCESS(error) ? composed : std::string(text);
 }
 
 bool IsMissing(std::string_view cell) {

@@ -15,6 +15,9 @@ std::string_view Trim(std::string_view text);
 // The same for all spellings that differ only in spacing, letter case or Unicode composition.
 std::string Fold(std::string_view name);
 
+// The text with its accents composed (NFC), as most systems but macOS store them.
+std::string Compose(std::string_view text);
+
 // Whether a trimmed cell is empty or says NA. "Na" and "na" are words.
 bool IsMissing(std::string_view cell);
 

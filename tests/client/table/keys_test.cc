@@ -62,6 +62,7 @@ TEST(Keys, NumbersInEverySpelling) {
   ExpectRising({"-1%", "9 %", "0.095", "10%", "100%"}, "numbers");
   ExpectRising({"9 kg", "10kg", "100 kg"}, "numbers");
   ExpectEqual({"1.5", "1.50", "+01.5", "15e-1", "150%"});
+  ExpectEqual({"12.5", "１２．５"});
   ExpectEqual({"0", "-0", "0.00", "0e9"});
 }
 
@@ -104,6 +105,7 @@ TEST(Keys, Text) {
   ExpectRising({"item-0000001", "item-00000010", "item-0000002"}, "text");
   ExpectRising({"apple", "Émile", "Zed"}, "text, alphabetically", {"alphabetical", "", ""});
   ExpectRising({"10", "9"}, "text", {"text", "", ""});
+  ExpectEqual({"\u00E9", "e\u0301", " \u00E9\u00A0"});
   ExpectRising({"1.2.10", "1.2.3"}, "text");
 }
 
