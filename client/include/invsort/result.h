@@ -1,0 +1,112 @@
+// What comes back from the server, as plain values. proto/invsort/v1/sort.proto explains each
+// field under the same name, and the enumerators have the values that they have there.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "invsort/terms.h"
+
+namespace invsort {
+
+enum class JobState { kRunning = 1, kCompleted, kBudgetExhausted, kDetached, kCancelled };
+
+// How an item of the returned order stands to the next.
+enum class Link : std::uint8_t { kLess = 1, kEqual, kUnknown };
+
+enum class Phase { kPlacing = 1, kProbing, kPivoting, kCertifying, kStripeSorting, kMerging };
+
+enum class Guarantee { kNone = 1, kMeasured, kLogN, kLogCubedN, kSketched };
+
+enum class Interleaving { kAlternating = 1, kRandom, kSeparate };
+
+struct Progress {
+  Money total_cost = 0;
+  std::uint64_t question_count = 0;
+  std::uint64_t rounds = 0;
+  std::uint64_t expected_question_count = 0;  // a rough estimate of the count at the end
+};
+
+// The job is in the server's store and belongs to this client.
+struct Accepted {
+  std::string job_id;
+  bool resumed = false;  // it existed before
+  std::string currency;
+  std::uint32_t decimal_places = 0;
+  Progress progress;
+};
+
+struct ClassPairCost {
+  std::uint32_t class_a = 0;
+  std::uint32_t class_b = 0;
+  Money price = 0;
+  std::uint64_t question_count = 0;
+  Money cost = 0;
+};
+
+struct PhaseCost {
+  Phase phase = Phase::kPlacing;
+  std::uint64_t question_count = 0;
+  Money cost = 0;
+};
+
+struct CostReport {
+  std::string job_id;
+  Money total_cost = 0;
+  std::uint64_t question_count = 0;
+  std::uint64_t rounds = 0;
+  std::string currency;
+  std::uint32_t decimal_places = 0;
+  std::optional<Money> budget;
+
+  Money hamiltonian_cost = 0;  // the cheapest proof of the returned order
+  std::optional<double> hamiltonian_ratio;
+  std::optional<Money> floor_cost;
+  std::optional<Money> price_blind_estimate;
+  Guarantee guarantee = Guarantee::kNone;
+
+  std::vector<ClassPairCost> by_class_pair;
+  std::vector<PhaseCost> by_phase;
+  std::uint64_t contradiction_count = 0;
+  std::uint64_t retraction_count = 0;
+  std::uint64_t seed = 0;
+  std::string ledger_head;  // keep it, to audit the ledger against
+
+  // The whole report, with the fields left out here, as JSON under the proto's field names.
+  std::string json;
+};
+
+struct Result {
+  JobState state = JobState::kCompleted;  // or budget exhausted, or cancelled
+  std::vector<Item> order;  // every item, least first; unless completed, the best order so far
+  std::vector<Link> links;  // one for each adjacent pair
+  // Unless completed: the ranks, from 1, that the item at each place of `order` can still have.
+  std::vector<std::uint32_t> least_ranks;
+  std::vector<std::uint32_t> greatest_ranks;
+  CostReport report;
+};
+
+// The likely bill if the classes interleave in one way.
+struct Estimate {
+  Interleaving interleaving = Interleaving::kRandom;
+  Money total_cost = 0;
+  std::uint64_t question_count = 0;
+  std::uint64_t rounds = 0;
+  std::optional<Money> price_blind_estimate;
+};
+
+// An estimate, not an offer: only a budget caps a bill.
+struct Quote {
+  Estimate low;
+  Estimate typical;
+  Estimate high;
+  std::uint64_t simulated_item_count = 0;
+  std::vector<std::string> warnings;
+  std::string currency;
+  std::uint32_t decimal_places = 0;
+  std::string json;  // as for CostReport
+};
+
+}  // namespace invsort
