@@ -9,7 +9,7 @@
 #include "invsort/client.h"
 
 namespace grpc {
-class Channel;
+class ChannelInterface;
 class ClientContext;
 class Status;
 }  // namespace grpc
@@ -32,7 +32,7 @@ class Channel {
   // Reads the credentials. The first call connects, and fails within seconds if it cannot.
   explicit Channel(const ServerOptions& server);
 
-  const std::shared_ptr<grpc::Channel>& get() const { return channel_; }
+  const std::shared_ptr<grpc::ChannelInterface>& get() const { return channel_; }
   void Authorize(grpc::ClientContext& context) const;
 
   // The code is kUnreachable wherever trying again might help.
@@ -44,7 +44,7 @@ class Channel {
   std::string address_;
   bool tls_;
   std::string token_;
-  std::shared_ptr<grpc::Channel> channel_;
+  std::shared_ptr<grpc::ChannelInterface> channel_;
 };
 
 }  // namespace invsort::internal

@@ -1,0 +1,100 @@
+#include "client/command/audit/proof.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_set.h"
+#include "absl/strings/str_cat.h"
+#include "client/command/audit/record.h"
+
+namespace invsort::cli {
+namespace {
+
+std::uint64_t Pack(Item first, Item second) { return std::uint64_t{first} << 32 | second; }
+std::pair<Item, Item> Unpack(std::uint64_t key) { return {key >> 32, static_cast<Item>(key)}; }
+
+// Items that chains of equal answers join.
+class Groups {
+ public:
+  explicit Groups(std::size_t item_count) : parents_(item_count) {
+    std::iota(parents_.begin(), parents_.end(), 0);
+  }
+
+  Item Of(Item item) {
+    while (parents_[item] != item) item = parents_[item] = parents_[parents_[item]];
+    return item;
+  }
+  void Join(Item a, Item b) { parents_[Of(a)] = Of(b); }
+
+ private:
+  std::vector<Item> parents_;
+};
+
+void CheckShape(const v1::Result& result, std::size_t item_count) {
+  std::vector<bool> seen(item_count);
+  for (const Item item : result.order()) {
+    if (item >= item_count || seen[item]) {
+      throw Finding(
+          absl::StrCat("its order has item ", item, " twice, or the job has no such item"));
+    }
+    seen[item] = true;
+  }
+  if (std::cmp_not_equal(result.order_size(), item_count)) throw Finding("its order lacks items");
+  if (result.links_size() != std::max(result.order_size(), 1) - 1) {
+    throw Finding("it does not have one link for each adjacent pair");
+  }
+}
+
+}  // namespace
+
+bool StandingAnswers::Add(Item left, Item right, Ordering ordering) {
+  if (left > right) return Add(right, left, Reverse(ordering));
+  return answers_.try_emplace(Pack(left, right), ordering).second;
+}
+
+bool StandingAnswers::Remove(Item left, Item right) {
+  return answers_.erase(Pack(std::min(left, right), std::max(left, right))) > 0;
+}
+
+LinkCounts StandingAnswers::Prove(const v1::Result& result, std::size_t item_count) const {
+  CheckShape(result, item_count);
+  Groups groups(item_count);
+  for (const auto& [key, ordering] : answers_) {
+    if (ordering == Ordering::kEqual) groups.Join(Unpack(key).first, Unpack(key).second);
+  }
+  const auto step = [&](int i) {
+    return Pack(groups.Of(result.order(i)), groups.Of(result.order(i + 1)));
+  };
+  // The steps from group to group that the links need, less each that an answer gives.
+  absl::flat_hash_set<std::uint64_t> unproved;
+  for (int i = 0; i < result.links_size(); ++i) {
+    if (result.links(i) == v1::LINK_LESS) unproved.insert(step(i));
+  }
+  for (const auto& [key, ordering] : answers_) {
+    const Item low = groups.Of(Unpack(key).first);
+    const Item high = groups.Of(Unpack(key).second);
+    if (ordering == Ordering::kLess) unproved.erase(Pack(low, high));
+    if (ordering == Ordering::kGreater) unproved.erase(Pack(high, low));
+  }
+
+  LinkCounts counts;
+  for (int i = 0; i < result.links_size(); ++i) {
+    const v1::Link link = result.links(i);
+    const auto [from, to] = Unpack(step(i));
+    if (link == v1::LINK_UNKNOWN) {
+      ++counts.unknown;
+    } else if (link == v1::LINK_EQUAL ? from == to
+                                      : link == v1::LINK_LESS && !unproved.contains(step(i))) {
+      ++counts.proved;
+    } else {
+      throw Finding(absl::StrCat("no answer proves its link ", i, ", that item ", result.order(i),
+                                 link == v1::LINK_EQUAL ? " equals" : " comes before", " item ",
+                                 result.order(i + 1)));
+    }
+  }
+  return counts;
+}
+
+}  // namespace invsort::cli

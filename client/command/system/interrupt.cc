@@ -1,0 +1,50 @@
+#include "client/command/system/interrupt.h"
+
+#include <poll.h>
+#include <sys/eventfd.h>
+
+#include <atomic>
+#include <csignal>
+
+#include "client/command/failure.h"
+
+namespace invsort::cli {
+namespace {
+
+constexpr std::array kSignals = {SIGINT, SIGTERM, SIGHUP};
+
+std::atomic<int> event_for_handler = -1;
+
+void Notify(int /*signal*/) {
+  const int saved = errno;
+  eventfd_write(event_for_handler, 1);  // NOLINT(bugprone-signal-handler): it is one write()
+  errno = saved;
+}
+
+}  // namespace
+
+Interrupt::Interrupt() : event_(eventfd(0, EFD_CLOEXEC)) {
+  if (!event_) throw Failure(Exit::kFailed, "Cannot watch for Ctrl-C: " + internal::LastError());
+  event_for_handler = event_.get();
+  // A handler may not take the locks that a request to stop does.
+  watcher_ = std::thread([this] {
+    pollfd event = {event_.get(), POLLIN, 0};
+    while (poll(&event, 1, -1) < 0) {
+    }
+    source_.request_stop();
+  });
+  for (std::size_t i = 0; i < kSignals.size(); ++i) {
+    previous_handlers_[i] = std::signal(kSignals[i], Notify);
+    if (kSignals[i] == SIGHUP && previous_handlers_[i] == SIG_IGN) {
+      std::signal(SIGHUP, SIG_IGN);  // under nohup
+    }
+  }
+}
+
+Interrupt::~Interrupt() {
+  for (std::size_t i = 0; i < kSignals.size(); ++i) std::signal(kSignals[i], previous_handlers_[i]);
+  eventfd_write(event_.get(), 1);
+  watcher_.join();
+}
+
+}  // namespace invsort::cli
