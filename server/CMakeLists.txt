@@ -42,14 +42,14 @@ invsort_library(invsort_session
   PUBLIC invsort_jobs)
 
 invsort_library(invsort_rpc
-  SOURCES rpc/listener.cc rpc/sort_service.cc
-  PUBLIC invsort_session
+  SOURCES rpc/audit_service.cc rpc/listener.cc rpc/sort_service.cc
+  PUBLIC invsort_audit invsort_session
   PRIVATE invsort_proto gRPC::grpc++_reflection)
 
 add_executable(invsort-server program/flags.cc program/main.cc program/process.cc program/serve.cc
-                              program/stores.cc)
+                              program/stores.cc program/token_commands.cc)
 invsort_target(invsort-server)
-target_link_libraries(invsort-server PRIVATE invsort_rpc invsort_sqlite CLI11::CLI11)
+target_link_libraries(invsort-server PRIVATE invsort_http invsort_rpc invsort_sqlite CLI11::CLI11)
 # CLI11 is slow to optimise, and runs once.
 set_source_files_properties(program/flags.cc PROPERTIES
   COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS INVSORT_VERSION="${PROJECT_VERSION}")

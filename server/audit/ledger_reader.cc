@@ -58,14 +58,21 @@ absl::StatusOr<EntryRecord> DecodeEntries(const StoredRecord& stored, const JobT
 }
 
 EntryReader::EntryReader(Store& store, const JobRow& job, EntryPlace first)
-    : records_(store, job, std::max<std::uint64_t>(first.sequence, 1)), next_(first) {}
+    : records_(store, job, std::max<std::uint64_t>(first.sequence, 1)),
+      end_(job.record_count),
+      unread_(std::max<std::uint64_t>(first.sequence, 1)),
+      next_(first) {}
 
 absl::StatusOr<std::optional<PlacedEntry>> EntryReader::Next(const JobTerms& terms) {
   while (next_.position >= record_.answers.entries.size()) {
+    if (unread_ >= end_) return std::optional<PlacedEntry>();
     INVSORT_ASSIGN_OR_RETURN(const std::optional<StoredRecord> stored, records_.Next());
-    if (!stored) return std::optional<PlacedEntry>();
+    if (!stored || stored->sequence != unread_) {
+      return absl::DataLossError(absl::StrCat("Record ", unread_, " is missing."));
+    }
     INVSORT_ASSIGN_OR_RETURN(record_, DecodeEntries(*stored, terms));
-    if (stored->sequence != next_.sequence) next_ = {stored->sequence, 0};
+    if (unread_ != next_.sequence) next_ = {unread_, 0};
+    ++unread_;
   }
   const PlacedEntry placed{next_, record_.time, record_.retraction, record_.answers.round,
                            record_.answers.entries[next_.position]};

@@ -59,11 +59,13 @@ class EntryReader {
  public:
   EntryReader(Store& store, const JobRow& job, EntryPlace first);
 
-  // None at the end.
+  // None at the end. DATA_LOSS at a record that is damaged or missing.
   absl::StatusOr<std::optional<PlacedEntry>> Next(const JobTerms& terms);
 
  private:
   RecordReader records_;
+  std::uint64_t end_;
+  std::uint64_t unread_;  // the next record's sequence
   EntryPlace next_;
   EntryRecord record_;
 };

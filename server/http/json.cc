@@ -148,10 +148,11 @@ HttpReply JsonReply(const Message& message) {
 }
 
 HttpReply ErrorReply(const absl::Status& status) {
-  google::protobuf::Struct body;
-  (*body.mutable_fields())["code"].set_string_value(absl::StatusCodeToString(status.code()));
-  (*body.mutable_fields())["message"].set_string_value(std::string(status.message()));
-  HttpReply reply = JsonReply(body);
+  google::protobuf::Value sentence;
+  sentence.set_string_value(std::string(status.message()));
+  HttpReply reply = JsonReply(sentence);
+  reply.body = absl::StrCat(R"({"code":")", absl::StatusCodeToString(status.code()),
+                            R"(","message":)", absl::StripAsciiWhitespace(reply.body), "}\n");
   reply.status = HttpStatus(status.code());
   if (reply.status == 401) reply.headers.emplace_back("WWW-Authenticate", "Bearer");
   if (reply.status == 405) reply.headers.emplace_back("Allow", "GET, HEAD");

@@ -108,6 +108,57 @@ void AddLimits(CLI::App& app, Limits& limits) {
           "Time without answers before a job leaves memory; its stream stays");
 }
 
+void AddAuditLimits(CLI::App& app, AuditLimits& limits) {
+  app.option_defaults()->group("Limits");
+  AddCount(app, "--max-audit-calls", limits.max_calls, kLargest,
+           "A tenant's audit calls and watchers at once");
+  AddCount(app, "--max-audit-downloads", limits.max_downloads, kLargest,
+           "A tenant's downloads and ledger checks at once");
+  AddCount(app, "--audit-workers", limits.workers, 1024, "Threads that answer audit calls");
+}
+
+// An empty name, as from a shell variable that is not set, must not quietly turn a guard off.
+CLI::Option* AddFile(CLI::App& app, const std::string& name, std::string& path,
+                     const std::string& help) {
+  const auto named = [](const std::string& text) { return text.empty() ? "name a file" : ""; };
+  return app.add_option(name, path, help)->check(named)->type_name("FILE");
+}
+
+void AddAccess(CLI::App& app, Flags& flags) {
+  app.option_defaults()->group("Access");
+  AddFile(app, "--tokens", flags.gate.tokens, "Require a token from this file; see `token --help`");
+  app.add_flag("--insecure", flags.gate.insecure, "Serve other machines even without tokens");
+  AddFile(app, "--tls-cert", flags.tls.certificate,
+          "Serve TLS on both ports with this certificate");
+  AddFile(app, "--tls-key", flags.tls.key, "Its private key");
+  AddFile(app, "--tls-client-ca", flags.tls.client_ca,
+          "On gRPC, require a client certificate that this authority signed");
+  AddFile(app, "--price-lists", flags.price_lists.path, "Named price lists that jobs may refer to");
+  app.add_flag("--require-price-list", flags.price_lists.required,
+               "Refuse jobs that bring prices of their own");
+}
+
+void AddTokenCommands(CLI::App& app, Flags& flags) {
+  CLI::App* token = app.add_subcommand("token", "Make, list and revoke tokens, with no restart");
+  token->require_subcommand(1);
+  const auto add = [&](const char* name, Flags::Command command, const char* help) {
+    CLI::App* added = token->add_subcommand(name, help);
+    added->callback([&flags, command] { flags.command = command; });
+    AddFile(*added, "--tokens", flags.gate.tokens, "The token file")
+        ->envname("INVSORT_TOKENS")
+        ->required();
+    return added;
+  };
+  CLI::App* create = add("create", Flags::Command::kCreateToken, "Print a new token, once");
+  create->add_option("--role", flags.token_role, "oracle, auditor or admin")->required();
+  create->add_option("--tenant", flags.token_tenant, "Whose it is; * for an auditor of all")
+      ->capture_default_str();
+  add("list", Flags::Command::kListTokens, "Show the id, role and tenant of each token in force");
+  add("revoke", Flags::Command::kRevokeToken, "End a token")
+      ->add_option("ID", flags.token_id, "From `token list`")
+      ->required();
+}
+
 void AddBackup(CLI::App& app, Flags& flags) {
   CLI::App* backup =
       app.add_subcommand("backup", "Copy the SQLite store, even while it is in use, to a new file");
@@ -136,9 +187,12 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
   app.set_version_flag("--version", "invsort-server " INVSORT_VERSION);
   app.option_defaults()->take_last();
   AddBackup(app, flags);
+  AddTokenCommands(app, flags);
   AddServing(app, flags);
   AddStore(app, flags);
+  AddAccess(app, flags);
   AddLimits(app, flags.limits);
+  AddAuditLimits(app, flags.audit_limits);
   ReadEnvironmentToo(app);
   try {
     app.parse(argc, argv);

@@ -6,13 +6,17 @@
 #include <variant>
 
 #include "absl/time/time.h"
+#include "server/access/gate.h"
+#include "server/access/price_list_file.h"
+#include "server/access/tls.h"
+#include "server/audit/dispatcher.h"
 #include "server/base/log.h"
 #include "server/jobs/limits.h"
 
 namespace invsort::server {
 
 struct Flags {
-  enum class Command { kServe, kBackup };
+  enum class Command { kServe, kBackup, kCreateToken, kListTokens, kRevokeToken };
   Command command = Command::kServe;
 
   std::string listen = "127.0.0.1:50051";
@@ -28,7 +32,15 @@ struct Flags {
   bool skip_store_check = false;
   std::string backup_file;
 
+  GateOptions gate;
+  TlsOptions tls;
+  PriceListOptions price_lists;
+  std::string token_tenant = Caller().tenant;
+  std::string token_role;
+  std::string token_id;
+
   Limits limits;
+  AuditLimits audit_limits;
 };
 
 // The flags; or an exit status, once help, the version or an error has been printed.

@@ -6,6 +6,7 @@
 #include "server/program/flags.h"
 #include "server/program/serve.h"
 #include "server/program/stores.h"
+#include "server/program/token_commands.h"
 
 namespace invsort::server {
 namespace {
@@ -15,6 +16,12 @@ absl::Status Run(const Flags& flags) {
   switch (flags.command) {
     case Flags::Command::kBackup:
       return BackUpStore(flags);
+    case Flags::Command::kCreateToken:
+      return CreateTokenCommand(flags);
+    case Flags::Command::kListTokens:
+      return ListTokensCommand(flags);
+    case Flags::Command::kRevokeToken:
+      return RevokeTokenCommand(flags);
     case Flags::Command::kServe:
       break;
   }

@@ -3,24 +3,25 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
+#include "server/access/tls.h"
 
 namespace grpc {
 class Server;
-class ServerCredentials;
 class Service;
 }  // namespace grpc
 
 namespace invsort::server {
 
 struct ListenerOptions {
-  std::string address;                                   // HOST:PORT or unix:PATH
-  std::shared_ptr<grpc::ServerCredentials> credentials;  // null: no TLS
-  std::vector<grpc::Service*> services;                  // they must outlive the listener
+  std::string address;                   // HOST:PORT or unix:PATH
+  std::optional<TlsKeys> tls;            // none: plain text
+  std::vector<grpc::Service*> services;  // they must outlive the listener
   std::uint64_t max_message_bytes = 0;
 };
 

@@ -1,5 +1,6 @@
 #include "server/rpc/sort_service.h"
 
+#include <atomic>
 #include <string>
 #include <utility>
 #include <vector>
@@ -40,8 +41,9 @@ grpc::ByteBuffer ToBuffer(std::string bytes) {
 class SortReactor final : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>,
                           private Transport {
  public:
-  SortReactor(JobManager& manager, const absl::StatusOr<Caller>& caller) {
-    const absl::Status opened = Open(manager, caller);
+  SortReactor(JobManager& manager, std::function<absl::StatusOr<Caller>()> authorize)
+      : authorize_(std::move(authorize)) {
+    const absl::Status opened = Open(manager, authorize_());
     if (!opened.ok()) Finish(opened);
   }
 
@@ -58,10 +60,18 @@ class SortReactor final : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc:
     ToBuffer(std::move(message)).Swap(&outgoing_);
     StartWrite(&outgoing_);
   }
-  void Finish(const absl::Status& status) override { ServerBidiReactor::Finish(ToGrpc(status)); }
+  void Finish(const absl::Status& status) override {
+    ServerBidiReactor::Finish(ToGrpc(refused_ ? refusal_ : status));
+  }
 
   void OnReadDone(bool ok) override {
     if (!ok) return events_->OnReadsEnded();
+    // A stream can last for days, and must not spend on after its token is revoked.
+    if (absl::Status allowed = authorize_().status(); !allowed.ok()) {
+      refusal_ = std::move(allowed);
+      refused_ = true;
+      return events_->OnReadsEnded();
+    }
     std::string message = ToString(incoming_);
     incoming_.Clear();
     events_->OnRead(std::move(message));
@@ -75,6 +85,9 @@ class SortReactor final : public grpc::ServerBidiReactor<grpc::ByteBuffer, grpc:
   }
   void OnDone() override { delete this; }
 
+  const std::function<absl::StatusOr<Caller>()> authorize_;
+  absl::Status refusal_;  // written once, before `refused_`
+  std::atomic<bool> refused_ = false;
   std::shared_ptr<StreamEvents> events_;
   grpc::ByteBuffer incoming_;
   grpc::ByteBuffer outgoing_;
@@ -89,7 +102,7 @@ class SortService final
 
   grpc::ServerBidiReactor<grpc::ByteBuffer, grpc::ByteBuffer>* Sort(
       grpc::CallbackServerContext* context) override {
-    return new SortReactor(manager_, Authorize(*context, SortCall::kSort));
+    return new SortReactor(manager_, [=, this] { return Authorize(*context, SortCall::kSort); });
   }
 
   grpc::ServerUnaryReactor* Quote(grpc::CallbackServerContext* context,

@@ -22,7 +22,8 @@ enum class SortCall { kSort, kQuote };
 struct SortServiceOptions {
   Limits limits;
   const PriceLists* price_lists = nullptr;  // may be null; must outlive the service
-  // Says who is calling, or refuses the call. It must not block. Unset: anyone is Caller{}.
+  // Says who is calling, or refuses the call; a stream asks again at each message. It must not
+  // block. Unset: anyone is Caller{}.
   std::function<absl::StatusOr<Caller>(const grpc::CallbackServerContext&, SortCall)> authorize;
 };
 

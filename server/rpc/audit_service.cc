@@ -1,4 +1,4 @@
-#include "server/audit/audit_service.h"
+#include "server/rpc/audit_service.h"
 
 #include <atomic>
 #include <functional>
