@@ -8,6 +8,9 @@ invsort_library(invsort_core
     report/rank_bounds.cc report/summary.cc report/yardsticks.cc
     sorting/ford_johnson.cc sorting/merge.cc sorting/pipelined_insertion.cc sorting/run.cc
     strategy/paper.cc strategy/tuned.cc
-  PUBLIC absl::flat_hash_map absl::inlined_vector absl::int128)
+  PUBLIC absl::flat_hash_map absl::flat_hash_set absl::inlined_vector absl::int128)
 # A fused multiply-add would round differently, and so ask other questions on another processor.
 target_compile_options(invsort_core PRIVATE -ffp-contract=off)
+if(NOT INVSORT_SANITIZE AND NOT CMAKE_BUILD_TYPE)
+  target_compile_options(invsort_core PRIVATE -O3)
+endif()

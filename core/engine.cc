@@ -83,7 +83,7 @@ bool Engine::Advance() {
   if (std::exchange(state_->started, true)) {
     state_->asker.Resume();
   } else {
-    state_->task.Start();
+    state_->asker.Start(state_->task);
   }
   while (!state_->task.done() && questions().empty()) state_->asker.Resume();
   return !state_->task.done();
@@ -99,6 +99,7 @@ std::optional<Ordering> Engine::Lookup(Item left, Item right) const {
 }
 
 Outcome Engine::Summarize() const {
+  state_->asker.FileAnswers();
   if (!state_->task.done()) return SummarizePartial(state_->asker, state_->setting);
   return SummarizeComplete(state_->asker, state_->setting, state_->order);
 }

@@ -28,7 +28,7 @@ void* AllocateZeroed(std::size_t bytes) {
 
 AnswerBook::AnswerBook(std::size_t items)
     : rows_(static_cast<std::uint32_t*>(AllocateZeroed(items * kSlots * sizeof(std::uint32_t)))),
-      counts_(items) {}
+      items_(items) {}
 
 void AnswerBook::Free::operator()(std::uint32_t* rows) const { std::free(rows); }
 
@@ -37,8 +37,8 @@ AnswerBook::Note AnswerBook::FindSpilled(Item later, Item earlier) const {
   return found == spilled_.end() ? 0 : found->second;
 }
 
-void AnswerBook::WriteSpilled(const Place& place, Note note) {
-  spilled_[Key(place.later, place.earlier)] = note;
+void AnswerBook::WriteSpilled(Item later, Item earlier, Note note) {
+  spilled_[Key(later, earlier)] = note;
 }
 
 }  // namespace invsort::core

@@ -5,11 +5,9 @@
 // and a round walks the rows in order. What does not fit in a row goes to a hash table.
 #pragma once
 
-#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <vector>
 
 #include "absl/container/flat_hash_map.h"
 #include "core/model/types.h"
@@ -24,48 +22,45 @@ class AnswerBook {
   static constexpr Note kOrdering = 3;
   static constexpr Note kAsked = 4;
 
-  // Where a pair is, or would be, filed.
-  struct Place {
-    Item later;
-    Item earlier;
-    std::uint32_t slot;
-  };
+  // Where in the later item's row a pair is, or would be, filed.
+  using Slot = std::uint8_t;
 
-  static constexpr std::size_t kBytesPerItem = 129;
+  static constexpr std::size_t kBytesPerItem = 128;
 
   explicit AnswerBook(std::size_t items);
 
-  // The pair's note, 0 if it has none; and its place, which is good for the next Write() and, once
-  // written, for good.
-  Note Find(Item later, Item earlier, Place& place) const {
-    const std::uint32_t* row = Row(later);
-    const std::uint32_t count = counts_[later];
-    place = {later, earlier, count};
-    if (InHalf(row, earlier) || (count > kHalf && InHalf(row + kHalf, earlier))) {
-      place.slot = 0;
-      while (row[place.slot] >> kNoteBits != earlier + 1) ++place.slot;
-      return row[place.slot] & kNoteMask;
+  // The pair's note, 0 if it has none; and its slot, which is good for the next Add() and, once
+  // added, for good.
+  Note Find(Item later, Item earlier, Slot& slot) const {
+    slot = static_cast<Slot>(Count(later) + 1);
+    if (InHalf(later, 0, earlier) || (slot > kHalf && InHalf(later, kHalf, earlier))) [[unlikely]] {
+      for (slot = 1; *Cell(later, slot) >> kNoteBits != earlier + 1;) ++slot;
+      return *Cell(later, slot) & kNoteMask;
     }
-    return count < kSlots ? 0 : FindSpilled(later, earlier);
+    return slot < kSlots ? 0 : FindSpilled(later, earlier);
   }
 
   // Files a pair that Find() did not find.
-  void Add(const Place& place, Note note) {
-    if (place.slot < kSlots) ++counts_[place.later];
-    Write(place, note);
+  void Add(Item later, Item earlier, Slot slot, Note note) {
+    if (slot < kSlots) *Cell(later, 0) = kCountMark | slot;
+    Write(later, earlier, slot, note);
   }
 
-  void Write(const Place& place, Note note) {
-    if (place.slot < kSlots) {
-      Row(place.later)[place.slot] = (place.earlier + 1) << kNoteBits | note;
+  void Write(Item later, Item earlier, Slot slot, Note note) {
+    if (slot < kSlots) [[likely]] {
+      *Cell(later, slot) = (earlier + 1) << kNoteBits | note;
     } else {
-      WriteSpilled(place, note);
+      WriteSpilled(later, earlier, note);
     }
   }
 
-  void Prefetch(Item item) const {
-    __builtin_prefetch(Row(item));
-    __builtin_prefetch(Row(item) + kHalf);
+  // GCC deletes a call whose only effect is a prefetch, unless it is inlined first.
+  [[gnu::always_inline]] void Prefetch(Item later, Slot slot) const {
+    __builtin_prefetch(Cell(later, slot % kSlots));
+  }
+  // Once slot 0 has arrived, fetches the rest of what Find() and Add() will touch.
+  [[gnu::always_inline]] void PrefetchRest(Item later) const {
+    Prefetch(later, Count(later) + 1U < kHalf ? 0 : kHalf);
   }
 
   // Calls visit(later, earlier, ordering) for each answer, in no particular order.
@@ -74,9 +69,11 @@ class AnswerBook {
     const auto offer = [&](Item later, Item earlier, std::uint32_t note) {
       if ((note & kOrdering) != 0) visit(later, earlier, static_cast<Ordering>(note & kOrdering));
     };
-    for (Item later = 0; later < counts_.size(); ++later) {
-      const std::uint32_t* row = Row(later);
-      for (int i = 0; i < counts_[later]; ++i) offer(later, (row[i] >> kNoteBits) - 1, row[i]);
+    for (Item later = 0; later < items_; ++later) {
+      for (Slot slot = Count(later); slot > 0; --slot) {
+        const std::uint32_t cell = *Cell(later, slot);
+        offer(later, (cell >> kNoteBits) - 1, cell);
+      }
     }
     for (const auto& [key, note] : spilled_) {
       offer(static_cast<Item>(key >> 32), static_cast<Item>(key), note);
@@ -89,23 +86,31 @@ class AnswerBook {
   static constexpr std::uint32_t kNoteBits = 3;
   static constexpr std::uint32_t kNoteMask = 7;
 
+  // A row's first word is its count, marked so that it can match no item.
+  static constexpr std::uint32_t kCountMark = 1U << 31;
+
   struct Free {
     void operator()(std::uint32_t* rows) const;
   };
 
   // Has no branch, so that the compiler does it in a few vector instructions.
-  static bool InHalf(const std::uint32_t* half, Item earlier) {
+  bool InHalf(Item later, Slot first, Item earlier) const {
+    const std::uint32_t* half = Cell(later, first);
     std::uint32_t found = 0;
     for (std::uint32_t i = 0; i < kHalf; ++i) found -= half[i] >> kNoteBits == earlier + 1;
     return found != 0;
   }
 
-  std::uint32_t* Row(Item item) const { return rows_.get() + std::size_t{item} * kSlots; }
+  // All first halves lie together, since most rounds need nothing else.
+  std::uint32_t* Cell(Item item, Slot slot) const {
+    return rows_.get() + (slot / kHalf * items_ + item) * kHalf + slot % kHalf;
+  }
+  Slot Count(Item item) const { return static_cast<Slot>(*Cell(item, 0)); }
   Note FindSpilled(Item later, Item earlier) const;
-  void WriteSpilled(const Place& place, Note note);
+  void WriteSpilled(Item later, Item earlier, Note note);
 
   std::unique_ptr<std::uint32_t, Free> rows_;
-  std::vector<std::uint8_t> counts_;
+  std::size_t items_;
   absl::flat_hash_map<std::uint64_t, Note> spilled_;
 };
 

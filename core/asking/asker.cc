@@ -4,6 +4,7 @@
 #include <cassert>
 #include <numeric>
 #include <tuple>
+#include <utility>
 
 namespace invsort::core {
 namespace {
@@ -21,9 +22,23 @@ std::vector<ClassId> ClassesOf(const std::vector<Item>& items, const Terms& term
   return classes;
 }
 
-AnswerBook::Note NoteOf(Ordering ordering, bool reversed) {
-  return static_cast<AnswerBook::Note>(reversed ? Reverse(ordering) : ordering);
+// How many rows ahead to fetch.
+constexpr std::size_t kAhead = 16;
+
+// An answer, or its reverse. It has no branch, since no processor can predict `reverse`.
+std::uint8_t Turn(std::uint8_t ordering, bool reverse) {
+  return ordering ^ (((ordering & 1U) << 1) & (0U - static_cast<unsigned>(reverse)));
 }
+
+AnswerBook::Note NoteOf(Ordering ordering, bool reverse) {
+  return Turn(static_cast<std::uint8_t>(ordering), reverse);
+}
+
+Ordering OrderingOf(AnswerBook::Note note, bool reverse) {
+  return static_cast<Ordering>(Turn(note & AnswerBook::kOrdering, reverse));
+}
+
+Item Later(const Question& ask) { return std::max(ask.left, ask.right); }
 
 }  // namespace
 
@@ -38,80 +53,119 @@ Asker::Asker(const Terms& terms)
   for (Item item = 0; item < originals_.size(); ++item) shuffled_[originals_[item]] = item;
 }
 
+AnswerBook::Note Asker::Find(Item a, Item b) const {
+  AnswerBook::Slot slot = 0;
+  return book_.Find(std::max(a, b), std::min(a, b), slot);
+}
+
 void Asker::ChooseMembers(Item& a, Item& b) const {
   if (!groups_.IsMixed(a) && !groups_.IsMixed(b)) return;
   const auto cheapest = groups_.CheapestPair(a, b);
-  if (cheapest != std::pair(a, b) && !Peek(a, b)) std::tie(a, b) = cheapest;
-}
-
-void Asker::AskAgain(const Open& open, AnswerBook::Note note) {
-  if ((note & AnswerBook::kOrdering) == 0) {
-    repeats_.push_back(open);
-  } else if ((note & AnswerBook::kAsked) == 0) {
-    // A first run would still be waiting for this answer, so Peek() may not see it until Resume().
-    from_ledger_.push_back({open.place, note});
-  }
-}
-
-std::optional<Ordering> Asker::Peek(Item a, Item b) const {
-  AnswerBook::Place place;
-  const AnswerBook::Note note = book_.Find(std::max(a, b), std::min(a, b), place);
-  if (note <= AnswerBook::kAsked) return std::nullopt;
-  return Oriented(note, a < b);
+  if (cheapest == std::pair(a, b) || (Find(a, b) & AnswerBook::kAsked) != 0) return;
+  std::tie(a, b) = cheapest;
 }
 
 void Asker::Know(Item left, Item right, Ordering ordering) {
   const Item a = shuffled_[left];
   const Item b = shuffled_[right];
-  AnswerBook::Place place;
-  [[maybe_unused]] const AnswerBook::Note note = book_.Find(std::max(a, b), std::min(a, b), place);
+  const Item later = std::max(a, b);
+  const Item earlier = std::min(a, b);
+  AnswerBook::Slot slot = 0;
+  [[maybe_unused]] const AnswerBook::Note note = book_.Find(later, earlier, slot);
   assert(a != b && note == 0);
-  book_.Add(place, NoteOf(ordering, a < b));
+  book_.Add(later, earlier, slot, NoteOf(ordering, a < b));
 }
 
-std::optional<Ordering> Asker::Lookup(Item left, Item right) const {
-  const Item a = shuffled_[left];
-  const Item b = shuffled_[right];
-  AnswerBook::Place place;
-  const AnswerBook::Note note = book_.Find(std::max(a, b), std::min(a, b), place);
+std::optional<Ordering> Asker::Lookup(Item left, Item right) {
+  FileAnswers();
+  const AnswerBook::Note note = Find(shuffled_[left], shuffled_[right]);
   if ((note & AnswerBook::kOrdering) == 0) return std::nullopt;
-  return Oriented(note, a < b);
+  return OrderingOf(note, shuffled_[left] < shuffled_[right]);
 }
 
-void Asker::Answer(std::size_t index, Ordering ordering) {
-  const Open& open = open_[index];
-  const AnswerBook::Note note = NoteOf(ordering, !open.later_is_left);
-  book_.Write(open.place, note | AnswerBook::kAsked);
-  asked_[open.ticket] = Oriented(note, open.reversed);
-  ++answer_count_;
+void Asker::MakeRound() {
+  const std::size_t count = asks_.size();
+  answers_.resize(count);
+  questions_.resize(count);
+  open_.resize(count);
+  std::size_t open = 0;
+  bool any_new = false;  // to this run, even if the ledger has it
+  for (std::uint32_t ticket = 0; ticket < count; ++ticket) {
+    if (ticket + 2 * kAhead < count) {
+      book_.Prefetch(Later(asks_[ticket + 2 * kAhead]), 0);
+      const Question& coming = asks_[ticket + kAhead];
+      book_.PrefetchRest(Later(coming));
+      __builtin_prefetch(&originals_[coming.left]);
+      __builtin_prefetch(&originals_[coming.right]);
+    }
+    const auto [a, b, phase] = asks_[ticket];
+    const Item later = std::max(a, b);
+    const Item earlier = a ^ b ^ later;
+    AnswerBook::Slot slot = 0;
+    const AnswerBook::Note note = book_.Find(later, earlier, slot);
+    any_new |= (note & AnswerBook::kAsked) == 0;
+    if (note == 0) {
+      book_.Add(later, earlier, slot, AnswerBook::kAsked);
+      // The side depends on the seed and the pair alone, so a question is the same in every run.
+      const std::uint64_t side = Scramble(side_seed_ + (std::uint64_t{later} << 32 | earlier)) & 1;
+      const Item left = earlier ^ ((a ^ b) & (0U - static_cast<Item>(side)));
+      questions_[open] = {originals_[left], originals_[a ^ b ^ left], phase};
+      open_[open++] = {ticket, slot, left != a};
+    } else if (note == AnswerBook::kAsked) {
+      repeats_.push_back(ticket);
+    } else {
+      book_.Write(later, earlier, slot, note | AnswerBook::kAsked);
+      answers_[ticket] = OrderingOf(note, a < b);
+    }
+  }
+  questions_.resize(open);
+  given_.resize(open);
+  rounds_ += any_new ? 1 : 0;
+}
+
+void Asker::FileAnswers() {
+  const std::size_t count = arrivals_.size();
+  for (std::size_t i = std::exchange(filed_, count); i < count; ++i) {
+    if (i + kAhead < count) {
+      const Open& coming = open_[arrivals_[i + kAhead]];
+      book_.Prefetch(Later(asks_[coming.ticket]), coming.slot);
+    }
+    const Open open = open_[arrivals_[i]];
+    const auto [a, b, phase] = asks_[open.ticket];
+    const Item later = std::max(a, b);
+    const auto answer = static_cast<Ordering>(NoteOf(given_[arrivals_[i]], open.swapped));
+    answers_[open.ticket] = answer;
+    book_.Write(later, a ^ b ^ later, open.slot, NoteOf(answer, a < b) | AnswerBook::kAsked);
+  }
+}
+
+void Asker::Start(Task& task) {
+  task.Start();
+  MakeRound();
 }
 
 void Asker::Resume() {
   assert(unanswered() == 0);
-  for (const Open& repeat : repeats_) {
-    AnswerBook::Place place;
-    const AnswerBook::Note note = book_.Find(repeat.place.later, repeat.place.earlier, place);
-    asked_[repeat.ticket] = Oriented(note, repeat.reversed);
+  FileAnswers();
+  for (std::uint32_t ticket : repeats_) {
+    const auto [a, b, phase] = asks_[ticket];
+    answers_[ticket] = OrderingOf(Find(a, b), a < b);
   }
-  for (const auto& [place, note] : from_ledger_) book_.Write(place, note | AnswerBook::kAsked);
-  rounds_ = rounds();
-  answered_.swap(asked_);
-  asked_.clear();
-  questions_.clear();
-  open_.clear();
+  asks_.clear();
   repeats_.clear();
-  from_ledger_.clear();
-  answer_count_ = 0;
+  arrivals_.clear();
+  filed_ = 0;
 
   resuming_.swap(waiting_);
   waiting_.clear();
   for (std::coroutine_handle<> task : resuming_) task.resume();
+  MakeRound();
 }
 
 // Tasks are resumed in the order in which they waited, so this one always wakes after its own.
 Task SideBySide(Asker& asker, std::size_t count, std::function<Task(std::size_t)> make) {
-  // More tasks than this fill a batch anyway, and each holds memory.
-  constexpr std::size_t kMostAtOnce = 32768;
+  // With this many, a round trip is a small part of a round; and each holds memory.
+  constexpr std::size_t kMostAtOnce = 8192;
   std::vector<Task> running;
   for (std::size_t next = 0;;) {
     std::erase_if(running, [](const Task& task) { return task.done(); });

@@ -39,29 +39,12 @@ class Asker {
   // Asks how the group of head `a` compares with the group of head `b`.
   Ticket Ask(Item a, Item b, Phase phase) {
     if (groups_.any_mixed()) ChooseMembers(a, b);
-    const Ticket ticket = asked_.size();
-    const bool reversed = a < b;
-    AnswerBook::Place place;
-    const AnswerBook::Note note = book_.Find(reversed ? b : a, reversed ? a : b, place);
-    asked_.push_back(Oriented(note, reversed));
-    if (note != 0) {
-      AskAgain({place, static_cast<std::uint32_t>(ticket), reversed, false}, note);
-      return ticket;
-    }
-    book_.Add(place, AnswerBook::kAsked);
-    const bool later_is_left = (Scramble(side_seed_ + Pack(place)) & 1) != 0;
-    const Item ends[2] = {originals_[place.later], originals_[place.earlier]};
-    questions_.push_back({ends[later_is_left ? 0 : 1], ends[later_is_left ? 1 : 0], phase});
-    open_.push_back({place, static_cast<std::uint32_t>(ticket), reversed, later_is_left});
-    return ticket;
+    asks_.push_back({a, b, phase});
+    return asks_.size() - 1;
   }
 
-  Ticket next_ticket() const { return asked_.size(); }
-  Ordering operator[](Ticket ticket) const { return answered_[ticket]; }
-
-  // The answer that this run has already had for the two items, if any.
-  std::optional<Ordering> Peek(Item a, Item b) const;
-  void Prefetch(Item item) const { book_.Prefetch(item); }
+  Ticket next_ticket() const { return asks_.size(); }
+  Ordering operator[](Ticket ticket) const { return answers_[ticket]; }
 
   struct Wait : std::suspend_always {
     std::vector<std::coroutine_handle<>>* waiting;
@@ -78,15 +61,22 @@ class Asker {
   // --- For the engine, whose header describes these.
 
   void Know(Item left, Item right, Ordering ordering);
-  std::optional<Ordering> Lookup(Item left, Item right) const;
+  std::optional<Ordering> Lookup(Item left, Item right);
   std::span<const Question> questions() const { return questions_; }
-  void Answer(std::size_t index, Ordering ordering);
-  std::size_t unanswered() const { return questions_.size() - answer_count_; }
-  std::uint64_t rounds() const { return rounds_ + (round_counts() ? 1 : 0); }
+  void Answer(std::size_t index, Ordering ordering) {
+    given_[index] = ordering;
+    arrivals_.push_back(static_cast<std::uint32_t>(index));
+  }
+  std::size_t unanswered() const { return questions_.size() - arrivals_.size(); }
+  std::uint64_t rounds() const { return rounds_; }
 
-  // Gives the waiting tasks their answers, and runs each until it waits again or ends.
+  // Runs `task` and what it starts until all wait, which makes the first round.
+  void Start(Task& task);
+  // Gives the waiting tasks their answers, and so makes the next round. It may have no questions.
   void Resume();
 
+  // Brings book() up to date with Answer().
+  void FileAnswers();
   const AnswerBook& book() const { return book_; }
   // The job's number for each of the algorithms' items.
   const std::vector<Item>& originals() const { return originals_; }
@@ -94,24 +84,16 @@ class Asker {
   const std::vector<Item>& shuffled() const { return shuffled_; }
 
  private:
+  // A question of this round that the oracle must answer.
   struct Open {
-    AnswerBook::Place place;
     std::uint32_t ticket;
-    bool reversed;  // the task asked about (earlier, later)
-    bool later_is_left;
+    AnswerBook::Slot slot;
+    bool swapped;  // the oracle sees the task's two items the other way round
   };
 
-  static Ordering Oriented(AnswerBook::Note note, bool reversed) {
-    const auto ordering = static_cast<Ordering>(note & AnswerBook::kOrdering);
-    return reversed ? Reverse(ordering) : ordering;
-  }
-  static std::uint64_t Pack(const AnswerBook::Place& place) {
-    return std::uint64_t{place.later} << 32 | place.earlier;
-  }
-
-  bool round_counts() const { return !questions_.empty() || !from_ledger_.empty(); }
+  AnswerBook::Note Find(Item a, Item b) const;
   void ChooseMembers(Item& a, Item& b) const;
-  void AskAgain(const Open& open, AnswerBook::Note note);
+  void MakeRound();
 
   const Terms& terms_;
   Random random_;
@@ -121,13 +103,16 @@ class Asker {
   Groups groups_;
   AnswerBook book_;
 
-  std::vector<Ordering> asked_;     // by ticket, for the round being gathered
-  std::vector<Ordering> answered_;  // by ticket, for the round before
+  // Ask() only takes note. The book is read and written for a whole round at once, in tight loops
+  // that can fetch its rows ahead of need.
+  std::vector<Question> asks_;          // by ticket
+  std::vector<Ordering> answers_;       // by ticket
+  std::vector<std::uint32_t> repeats_;  // tickets whose pair is open under another ticket
   std::vector<Question> questions_;
-  std::vector<Open> open_;     // one for each question
-  std::vector<Open> repeats_;  // pairs asked twice in this round
-  std::vector<std::pair<AnswerBook::Place, AnswerBook::Note>> from_ledger_;  // in this round
-  std::size_t answer_count_ = 0;
+  std::vector<Open> open_;               // by question
+  std::vector<Ordering> given_;          // by question
+  std::vector<std::uint32_t> arrivals_;  // the questions answered
+  std::size_t filed_ = 0;                // how many of those are in the book
   std::uint64_t rounds_ = 0;
   std::vector<std::coroutine_handle<>> waiting_;
   std::vector<std::coroutine_handle<>> resuming_;

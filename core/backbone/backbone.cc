@@ -1,5 +1,6 @@
 #include "core/backbone/backbone.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace invsort::core {
@@ -7,10 +8,10 @@ namespace invsort::core {
 Backbone::Backbone(Asker& asker, const Run& sorted)
     : asker_(asker),
       nodes_(2),
-      homes_(asker.groups().item_count(), Loose::kNowhere),
       dropped_(static_cast<std::size_t>(asker.terms().prices.class_count())) {
   // Address space that is never written costs nothing, and growing would copy every node.
-  nodes_.reserve(homes_.size() + 2);
+  nodes_.reserve(asker.groups().item_count() + 2);
+  spare_nodes_.reserve(nodes_.capacity());
   nodes_[kFirst].next = nodes_[kLast].next = kLast;
   for (Item head : sorted) Link(nodes_[kLast].previous, head);
 }
@@ -21,12 +22,31 @@ std::vector<NodeId> Backbone::Chain() const {
   return chain;
 }
 
+void Backbone::Renumber() {
+  std::vector<Node>& old = spare_nodes_;
+  old.swap(nodes_);
+  nodes_.push_back(std::move(old[kFirst]));
+  nodes_.push_back(std::move(old[kLast]));
+  const NodeId old_last_wanted = last_wanted_;
+  touched_.assign(nodes_[kFirst].seam_touched ? 1 : 0, kFirst);
+  NodeId previous = kFirst;
+  for (NodeId from = nodes_[kFirst].next; from != kLast; from = nodes_.back().next) {
+    const auto id = static_cast<NodeId>(nodes_.size());
+    nodes_.push_back(std::move(old[from]));
+    nodes_[previous].next = id;
+    nodes_[id].previous = std::exchange(previous, id);
+    if (nodes_[id].seam_touched) touched_.push_back(id);
+    if (from == old_last_wanted) last_wanted_ = id;
+  }
+  nodes_[kLast].previous = previous;
+  old.clear();
+}
+
 void Backbone::FillEnds(const Run& red, const Run& blue) {
   for (NodeId end : {kFirst, kLast}) {
     const Run& items = end == kFirst ? red : blue;
     nodes_[end].color = asker_.groups().ClassOf(items.front());
     nodes_[end].bucket.assign(items.begin(), items.end());
-    for (Item item : items) homes_[item] = end;
   }
   Touch(kFirst);
 }
@@ -38,9 +58,7 @@ void Backbone::ReleaseEnds() {
     nodes_[end].color = kMixed;
     if (bucket.empty()) continue;
     const NodeId id = Link(nodes_[end].previous, bucket.back());
-    homes_[bucket.back()] = Loose::kNowhere;
     bucket.pop_back();
-    for (Item item : bucket) homes_[item] = id;
     nodes_[id].bucket = std::move(bucket);
   }
 }
@@ -67,21 +85,13 @@ NodeId Backbone::Insert(NodeId after, Item representative) {
 
 void Backbone::Loosen(NodeId id) {
   Node& node = nodes_[id];
-  if (node.bucket.empty()) return;
-  for (Item item : node.bucket) {
-    if (std::exchange(homes_[item], Loose::kNowhere) != id) continue;  // Split() has taken it
-    loose_.push_back({item, node.previous, node.next, id});
-  }
+  for (Item item : node.bucket) loose_.push_back({item, node.previous, node.next, node.color, id});
   node.bucket.clear();
   ++node.pivotings;
 }
 
 void Backbone::Touch(NodeId seam) {
   if (seam != kLast && !std::exchange(nodes_[seam].seam_touched, true)) touched_.push_back(seam);
-}
-
-void Backbone::TouchAll() {
-  for (NodeId seam : Chain()) Touch(seam);
 }
 
 std::vector<NodeId> Backbone::TakeTouchedSeams() {
@@ -91,14 +101,11 @@ std::vector<NodeId> Backbone::TakeTouchedSeams() {
 
 void Backbone::Tie(NodeId id, Item item) {
   asker_.groups().Merge(nodes_[id].representative, item);
-  nodes_[id].color = kMixed;
   Loosen(id);
+  nodes_[id].color = kMixed;
 }
 
-void Backbone::Drop(Item item) {
-  homes_[item] = Loose::kNowhere;
-  ++dropped_[asker_.groups().ClassOf(item)];
-}
+void Backbone::Drop(Item item) { ++dropped_[asker_.groups().ClassOf(item)]; }
 
 NodeId Backbone::Step(const Loose& loose) {
   if (last_wanted_ != kLast &&
@@ -106,7 +113,7 @@ NodeId Backbone::Step(const Loose& loose) {
     Drop(loose.item);
     return kFirst;
   }
-  const Color color = asker_.groups().ClassOf(loose.item);
+  const Color color = loose.color;
   NodeId home = Loose::kNowhere;
   if (loose.low == kFirst && nodes_[kFirst].color == color) home = kFirst;
   if (loose.high == kLast && nodes_[kLast].color == color) home = kLast;
@@ -125,7 +132,6 @@ NodeId Backbone::Step(const Loose& loose) {
     return kFirst;
   }
   nodes_[home].bucket.push_back(loose.item);
-  homes_[loose.item] = home;
   if (home != loose.origin) {
     Touch(nodes_[home].previous);
     Touch(home);
@@ -135,6 +141,7 @@ NodeId Backbone::Step(const Loose& loose) {
 
 Task Backbone::Settle(std::vector<Loose> items) {
   loose_.insert(loose_.begin(), items.begin(), items.end());
+  constexpr std::size_t kAhead = 8;
   std::vector<NodeId> pivots;
   while (!loose_.empty()) {
     items.clear();
@@ -142,6 +149,7 @@ Task Backbone::Settle(std::vector<Loose> items) {
     const Ticket first = asker_.next_ticket();
     // A step may loosen more items, which join this same round.
     for (std::size_t i = 0; i < loose_.size(); ++i) {
+      if (i + kAhead < loose_.size()) __builtin_prefetch(&nodes_[loose_[i + kAhead].low]);
       const Loose loose = loose_[i];
       const NodeId pivot = Step(loose);
       if (pivot == kFirst) continue;
@@ -168,12 +176,21 @@ Task Backbone::Split(std::span<const Inversion> inversions) {
   // Two neighbouring seams share a bucket, so take all the endpoints before loosening any. Only
   // contradictory answers can put one item in both inversions; the second seam then tries again.
   std::vector<Inversion> taken;
-  for (const Inversion& found : inversions) {
-    if (!Holds(found.seam, found.left) || !Holds(nodes_[found.seam].next, found.right)) continue;
-    homes_[found.left] = homes_[found.right] = Loose::kNowhere;
+  for (std::size_t i = 0; i < inversions.size(); ++i) {
+    PrefetchSeams(inversions, i);
+    const Inversion& found = inversions[i];
+    Node& left = nodes_[found.seam];
+    Node& right = nodes_[left.next];
+    auto* const x = std::ranges::find(left.bucket, found.left);
+    auto* const y = std::ranges::find(right.bucket, found.right);
+    if (x == left.bucket.end() || y == right.bucket.end()) continue;
+    left.bucket.erase(x);
+    right.bucket.erase(y);
     taken.push_back(found);
   }
-  for (const Inversion& found : taken) {
+  for (std::size_t i = 0; i < taken.size(); ++i) {
+    PrefetchSeams(taken, i);
+    const Inversion& found = taken[i];
     if (found.tie) asker_.groups().Merge(found.right, found.left);
     const NodeId lesser = Insert(found.seam, found.right);
     if (!found.tie) Insert(lesser, found.left);

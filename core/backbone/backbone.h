@@ -18,7 +18,8 @@
 // lie on either side of; then join the bucket of its own class there, or else become a
 // representative, which makes both neighbouring buckets loose in turn.
 //
-// Not thread-safe. A NodeId stays valid for good; a reference to a Node lasts until the next wait.
+// Not thread-safe. A NodeId lasts until Renumber(); a reference to a Node lasts until the next
+// wait.
 #pragma once
 
 #include <cstdint>
@@ -48,6 +49,7 @@ struct Loose {
   Item item;
   NodeId low;
   NodeId high;
+  Color color;
   NodeId origin = kNowhere;  // the bucket that it came from
 
   static constexpr NodeId kNowhere = ~NodeId{0};
@@ -74,10 +76,24 @@ class Backbone {
 
   const Node& operator[](NodeId id) const { return nodes_[id]; }
   std::size_t node_count() const { return nodes_.size(); }
-  bool Holds(NodeId id, Item item) const { return homes_[item] == id; }
   Asker& asker() const { return asker_; }
   // The nodes from kFirst to kLast.
   std::vector<NodeId> Chain() const;
+  // Numbers the nodes between the ends 2, 3, ... along the chain, so that a walk along it is a walk
+  // through memory. Touched seams stay touched.
+  void Renumber();
+
+  // For a loop that is at seams[i]: fetches what it will read a few turns from now.
+  template <typename Seams>
+  [[gnu::always_inline]] void PrefetchSeams(const Seams& seams, std::size_t i) const {
+    if (i + 12 >= seams.size()) return;
+    __builtin_prefetch(&nodes_[seams[i + 12].seam].bucket);
+    __builtin_prefetch(&nodes_[seams[i + 12].seam]);
+    const Node& soon = nodes_[seams[i + 8].seam];
+    __builtin_prefetch(soon.bucket.data());
+    __builtin_prefetch(&nodes_[soon.next].bucket);
+    __builtin_prefetch(nodes_[nodes_[seams[i + 4].seam].next].bucket.data());
+  }
 
   // The paper's start: the least item is red and has all `red` in its bucket, the greatest blue.
   void FillEnds(const Run& red, const Run& blue);
@@ -93,7 +109,7 @@ class Backbone {
 
   // The seams that are new or have gained items since the last call.
   std::vector<NodeId> TakeTouchedSeams();
-  void TouchAll();
+  void Touch(NodeId seam);
 
   // For a job that wants the top k: lets go of all that has k items before it, now and from now on.
   void Prune();
@@ -106,14 +122,13 @@ class Backbone {
   NodeId Insert(NodeId after, Item representative);
   NodeId Link(NodeId after, Item representative);
   void Loosen(NodeId id);
-  void Touch(NodeId seam);
   void Drop(Item item);
   // Settles `loose` and returns kFirst, or returns the node that it must first be compared with.
   NodeId Step(const Loose& loose);
 
   Asker& asker_;
   std::vector<Node> nodes_;
-  std::vector<NodeId> homes_;  // for each item, the bucket that has it
+  std::vector<Node> spare_nodes_;
   std::vector<Loose> loose_;
   std::vector<NodeId> touched_;
   NodeId last_wanted_ = kLast;

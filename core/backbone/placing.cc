@@ -1,6 +1,7 @@
 #include "core/backbone/placing.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "core/model/plan.h"
@@ -8,12 +9,14 @@
 namespace invsort::core {
 namespace {
 
+// A batch is placed in parts of this many items, whose rows of the answer book stay in the cache.
+constexpr std::size_t kPart = 32768;
+
 // What is left to search for the items of one class that have had the same answers so far.
 struct Range {
   std::uint32_t low;  // places on the chain
   std::uint32_t high;
   std::uint32_t pivot;  // 0 once there is nothing to ask
-  Item representative;
   ClassId item_class;
 };
 
@@ -48,6 +51,8 @@ class Snapshot {
     }
   }
 
+  std::size_t size() const { return chain_.size(); }
+  Item representative(std::uint32_t place) const { return representatives_[place]; }
   NodeId node(std::uint32_t place) const { return chain_[place]; }
 
   Range Whole(ClassId c) const {
@@ -56,13 +61,12 @@ class Snapshot {
   }
 
   Range Between(std::uint32_t low, std::uint32_t high, ClassId c) const {
-    Range range = {low, high, 0, kNoItem, c};
+    Range range = {low, high, 0, c};
     if (high - low == 2) {
       if (colors_[low + 1] != c) range.pivot = low + 1;
     } else if (high - low > 2) {
       range.pivot = BestPivot(low, high, c);
     }
-    range.representative = representatives_[range.pivot];
     return range;
   }
 
@@ -106,66 +110,124 @@ class Snapshot {
   std::vector<std::vector<std::uint32_t>> centres_;  // the weight before each place's middle
 };
 
-struct Search {
-  Item item;
-  std::uint32_t range;
+// The search trees of all classes, grown as searches walk them. Tree node c is the root of class c.
+class Trees {
+ public:
+  Trees(const Snapshot& snapshot, int classes) : snapshot_(snapshot), classes_(classes) {}
+
+  // Starts afresh at first, and when the trees of many classes have outgrown the chain.
+  void Tidy() {
+    if (!forks_.empty() && forks_.size() < 4 * snapshot_.size() + kPart) return;
+    forks_.clear();
+    ranges_.clear();
+    for (int c = 0; c < classes_; ++c) Add(snapshot_.Whole(static_cast<ClassId>(c)));
+  }
+
+  // The representative to ask about, or kNoItem at a leaf.
+  Item pivot(std::uint32_t fork) const { return forks_[fork].pivot; }
+  const Range& range(std::uint32_t fork) const { return ranges_[fork]; }
+
+  std::uint32_t Child(std::uint32_t fork, bool greater) {
+    if (forks_[fork].children == 0) [[unlikely]] {
+      forks_[fork].children = static_cast<std::uint32_t>(forks_.size());
+      const Range whole = ranges_[fork];
+      Add(snapshot_.Between(whole.low, whole.pivot, whole.item_class));
+      Add(snapshot_.Between(whole.pivot, whole.high, whole.item_class));
+    }
+    const std::uint32_t child = forks_[fork].children + std::uint32_t{greater};
+    __builtin_prefetch(&forks_[child]);
+    return child;
+  }
+
+ private:
+  struct Fork {
+    Item pivot;
+    std::uint32_t children;  // the first of two; 0 until a search has been here
+  };
+
+  void Add(const Range& range) {
+    forks_.push_back({snapshot_.representative(range.pivot), 0});
+    ranges_.push_back(range);
+  }
+
+  const Snapshot& snapshot_;
+  int classes_;
+  std::vector<Fork> forks_;
+  std::vector<Range> ranges_;
 };
 
-// Replaces `ranges` by those of their halves (2r and 2r + 1) that a search has moved to.
-void Halve(const Snapshot& snapshot, std::vector<Range>& ranges, std::vector<Search>& searches) {
-  std::vector<std::uint32_t> renamed(2 * ranges.size());
-  for (const Search& search : searches) renamed[search.range] = 1;
-  std::vector<Range> halves;
-  for (std::size_t half = 0; half < renamed.size(); ++half) {
-    if (renamed[half] == 0) continue;
-    renamed[half] = static_cast<std::uint32_t>(halves.size());
-    const Range& whole = ranges[half / 2];
-    halves.push_back(half % 2 == 0 ? snapshot.Between(whole.low, whole.pivot, whole.item_class)
-                                   : snapshot.Between(whole.pivot, whole.high, whole.item_class));
+struct Search {
+  Item item;
+  std::uint32_t fork;
+};
+
+// Adds the items that tie with no representative to `placed`, between places of the snapshot.
+Task PlacePart(Backbone& backbone, const Snapshot& snapshot, Trees& trees,
+               std::span<const Item> part, std::vector<Loose>& placed) {
+  Asker& asker = backbone.asker();
+  std::vector<Search> searches;
+  std::vector<Search> finished;
+  for (Item item : part) searches.push_back({item, asker.groups().ClassOf(item)});
+  while (!searches.empty()) {
+    const Ticket first = asker.next_ticket();
+    std::size_t kept = 0;
+    for (const Search& search : searches) {
+      const Item pivot = trees.pivot(search.fork);
+      if (pivot == kNoItem) {
+        finished.push_back(search);
+      } else {
+        asker.Ask(search.item, pivot, Phase::kPlacing);
+        searches[kept++] = search;
+      }
+    }
+    if (kept == 0) break;
+    searches.resize(std::exchange(kept, 0));
+    co_await asker.Answers();
+    for (std::size_t i = 0; i < searches.size(); ++i) {
+      const auto [item, fork] = searches[i];
+      const Ordering answer = asker[first + i];
+      if (answer == Ordering::kEqual) {
+        backbone.Tie(snapshot.node(trees.range(fork).pivot), item);
+      } else {
+        searches[kept++] = {item, trees.Child(fork, answer == Ordering::kGreater)};
+      }
+    }
+    searches.resize(kept);
   }
-  for (Search& search : searches) search.range = renamed[search.range];
-  ranges = std::move(halves);
+  for (const auto& [item, fork] : finished) {
+    const Range& range = trees.range(fork);
+    placed.push_back({item, range.low, range.high, range.item_class});
+  }
+}
+
+// Sorts `placed` along the chain, and turns its places into nodes.
+std::vector<Loose> AlongChain(const Snapshot& snapshot, const std::vector<Loose>& placed) {
+  std::vector<std::uint32_t> starts(snapshot.size() + 1);
+  for (const Loose& loose : placed) ++starts[loose.low + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<Loose> sorted(placed.size());
+  for (const Loose& loose : placed) sorted[starts[loose.low]++] = loose;
+  for (Loose& loose : sorted) {
+    loose.low = snapshot.node(loose.low);
+    loose.high = snapshot.node(loose.high);
+  }
+  return sorted;
 }
 
 }  // namespace
 
 Task Place(Backbone& backbone, std::span<const Item> batch, bool one_cross_price) {
-  Asker& asker = backbone.asker();
+  backbone.Renumber();
   const Snapshot snapshot(backbone, one_cross_price);
-  std::vector<Range> ranges(static_cast<std::size_t>(asker.terms().prices.class_count()));
-  for (std::size_t c = 0; c < ranges.size(); ++c) ranges[c] = snapshot.Whole(ClassId(c));
-  std::vector<Search> searches;
-  searches.reserve(batch.size());
-  for (Item item : batch) searches.push_back({item, asker.groups().ClassOf(item)});
-
+  Trees trees(snapshot, backbone.asker().terms().prices.class_count());
   std::vector<Loose> placed;
-  while (true) {
-    const Ticket first = asker.next_ticket();
-    std::erase_if(searches, [&](const Search& search) {
-      const Range& range = ranges[search.range];
-      if (range.pivot != 0) return false;
-      placed.push_back({search.item, snapshot.node(range.low), snapshot.node(range.high)});
-      return true;
-    });
-    if (searches.empty()) break;
-    for (const Search& search : searches) {
-      asker.Ask(search.item, ranges[search.range].representative, Phase::kPlacing);
-    }
-    co_await asker.Answers();
-    std::size_t kept = 0;
-    for (std::size_t i = 0; i < searches.size(); ++i) {
-      const Search search = searches[i];
-      const Ordering answer = asker[first + i];
-      if (answer == Ordering::kEqual) {
-        backbone.Tie(snapshot.node(ranges[search.range].pivot), search.item);
-      } else {
-        searches[kept++] = {search.item, 2 * search.range + (answer == Ordering::kGreater ? 1 : 0)};
-      }
-    }
-    searches.resize(kept);
-    Halve(snapshot, ranges, searches);
+  placed.reserve(batch.size());
+  for (std::size_t done = 0; done < batch.size(); done += kPart) {
+    trees.Tidy();
+    const std::span<const Item> part = batch.subspan(done, std::min(kPart, batch.size() - done));
+    co_await PlacePart(backbone, snapshot, trees, part, placed);
   }
-  co_await backbone.Settle(std::move(placed));
+  co_await backbone.Settle(AlongChain(snapshot, placed));
 }
 
 }  // namespace invsort::core

@@ -12,6 +12,7 @@
 
 namespace invsort::core {
 
+// Renumbers the backbone's nodes.
 Task Place(Backbone& backbone, std::span<const Item> batch, bool one_cross_price);
 
 }  // namespace invsort::core

@@ -28,15 +28,21 @@ std::vector<Item> ItemsInOrder(const Asker& asker, const Ranking& ranking) {
 // Fills in the order, its links and the contradictions.
 void ReadAnswers(const Asker& asker, const Ranking& ranking, const std::vector<Item>& items,
                  Outcome& outcome) {
-  std::vector<std::uint8_t> before_next(ranking.unranked + 1);
+  std::vector<std::uint32_t> before_next(ranking.unranked + 1);
+  const std::uint32_t* const place_of = ranking.place_of.data();
+  const std::int64_t unranked = ranking.unranked;
   asker.book().ForEach([&](Item a, Item b, Ordering answer) {
-    const std::int64_t x = ranking.place_of[a];
-    const std::int64_t y = ranking.place_of[b];
-    const int placed = static_cast<int>(Ordering::kEqual) + (x > y ? 1 : 0) - (x < y ? 1 : 0);
-    if (placed != static_cast<int>(answer)) {
-      outcome.contradictions += std::min(x, y) == ranking.unranked ? 0 : 1;
-    } else if (std::abs(x - y) == 1) {
-      before_next[std::min(x, y)] = 1;
+    const std::int64_t x = place_of[a];
+    const std::int64_t y = place_of[b];
+    // How far apart they are in the direction of the answer: one test, and a predictable one.
+    const std::int64_t distance = (x - y) * (static_cast<int>(answer) - 2);
+    if (distance > 1) [[likely]] {
+      return;
+    }
+    if (distance == 1) {
+      before_next[(x + y) / 2] = 1;
+    } else if (x != y || (answer != Ordering::kEqual && x != unranked)) {
+      ++outcome.contradictions;
     }
   });
   outcome.order.reserve(items.size());

@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "core/backbone/certificate.h"
 #include "core/backbone/placing.h"
 
@@ -18,36 +19,43 @@ class Sample {
 
   // The extreme item, unless that is the representative, which can be in no inversion.
   Item Extreme(const Backbone& backbone) const {
-    return best_ != kNoItem && backbone.Holds(node_, best_) ? best_ : kNoItem;
+    return best_ == backbone[node_].representative ? kNoItem : best_;
   }
 
   // Grows to `size` items besides the representative.
   Task Grow(Backbone& backbone, std::size_t size) {
-    if (drawn_ >= size) co_return;
-    if (drawn_ == 0) rest_.assign(backbone[node_].bucket.begin(), backbone[node_].bucket.end());
+    const Node& node = backbone[node_];
+    if (drawn_ == 0 && size > 0) {
+      rest_.assign(node.bucket.begin(), node.bucket.end());
+    } else if (drawn_ > 0 && pivotings_ != node.pivotings) {
+      ForgetMovedItems(node);
+    }
+    pivotings_ = node.pivotings;
     std::vector<Item> rivals;
-    while (drawn_ < size && !rest_.empty()) {
+    for (; drawn_ < size && !rest_.empty(); ++drawn_) {
       std::swap(rest_[backbone.asker().random().Below(rest_.size())], rest_.back());
-      if (backbone.Holds(node_, rest_.back())) {  // the other seam's pivoting may have moved it
-        rivals.push_back(rest_.back());
-        ++drawn_;
-      }
+      rivals.push_back(rest_.back());
       rest_.pop_back();
     }
-    drawn_ = size;
     if (rivals.empty()) co_return;
-    if (best_ == backbone[node_].representative ? best_ != kNoItem : Extreme(backbone) != kNoItem) {
-      rivals.push_back(best_);
-    }
+    if (best_ != kNoItem) rivals.push_back(best_);
     co_await KeepExtreme(backbone.asker(), rivals, winner_, Phase::kProbing);
     best_ = rivals.front();
   }
 
  private:
+  // Pivoting at the bucket's other seam takes items out of it.
+  void ForgetMovedItems(const Node& node) {
+    const absl::flat_hash_set<Item> present(node.bucket.begin(), node.bucket.end());
+    std::erase_if(rest_, [&](Item item) { return !present.contains(item); });
+    if (!present.contains(best_)) best_ = node.representative;
+  }
+
   NodeId node_;
   Ordering winner_;
-  Item best_;
+  Item best_;  // kNoItem stands for an artificial end, which loses to every item
   std::size_t drawn_ = 0;
+  std::uint8_t pivotings_ = 0;
   std::vector<Item> rest_;
 };
 

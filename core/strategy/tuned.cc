@@ -66,8 +66,9 @@ class Prober {
       to_certify_.clear();
       const Ticket first = asker_.next_ticket();
       std::size_t kept = 0;
-      for (Probe& probe : probes_) {
-        if (AskSome(probe)) probes_[kept++] = probe;
+      for (std::size_t i = 0; i < probes_.size(); ++i) {
+        backbone_.PrefetchSeams(probes_, i);
+        if (AskSome(probes_[i])) probes_[kept++] = probes_[i];
       }
       probes_.resize(kept);
       if (!open_.empty()) co_await asker_.Answers();
@@ -76,6 +77,8 @@ class Prober {
       if (!to_certify_.empty()) co_await CertifyAll();
       co_await backbone_.Split(inversions_);
     }
+    for (const Probe& unfinished : probes_) backbone_.Touch(unfinished.seam);
+    probes_.clear();
   }
 
  private:
@@ -108,14 +111,12 @@ class Prober {
     const double wanted =
         asker_.terms().one_at_a_time ? 1 : std::max(1 + double(probe.asked), limit / 64);
     auto count = static_cast<std::uint64_t>(std::min({wanted, std::ceil(allowance), kMostARound}));
-    for (; count > 0 && probe.cursor < pairs; ++probe.cursor) {
-      const auto [x, y] = PairAt(left.bucket, right.bucket, probe.cursor);
-      const std::optional<Ordering> known = asker_.Peek(x, y);
-      if (known == Ordering::kLess) continue;
+    count = std::min(count, pairs - probe.cursor);
+    probe.asked += count;
+    for (; count > 0; --count) {
+      const auto [x, y] = PairAt(left.bucket, right.bucket, probe.cursor++);
       asker_.Ask(x, y, Phase::kProbing);
       open_.push_back({probe.seam, x, y});
-      ++probe.asked;
-      count = known ? 0 : count - 1;
     }
     return true;
   }
@@ -165,7 +166,9 @@ Task RefineTuned(Backbone& backbone, const Run& items, const PriceSetting& setti
     co_await Place(backbone, batch, setting.cross.has_value());
     backbone.Prune();
     done = ends.back();
-    if (done == items.size() && setting.any_forbidden) backbone.TouchAll();
+    if (done == items.size() && setting.any_forbidden) {
+      for (NodeId seam : backbone.Chain()) backbone.Touch(seam);
+    }
     co_await prober.Refine(done == items.size());
     backbone.Prune();
   }

@@ -62,7 +62,16 @@ void StableSort(const Instance& instance) {
   CheckSorted(instance, items);
 }
 
-void EngineSort(const Instance& instance) { CheckSorted(instance, Sort(instance).outcome.order); }
+void EngineSort(const Instance& instance) {
+  Engine engine(instance.terms);
+  while (engine.Advance()) {
+    const std::span<const Question> questions = engine.questions();
+    for (std::size_t i = 0; i < questions.size(); ++i) {
+      engine.Answer(i, instance.Compare(questions[i].left, questions[i].right));
+    }
+  }
+  CheckSorted(instance, engine.Summarize().order);
+}
 
 }  // namespace
 

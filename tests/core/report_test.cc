@@ -89,8 +89,9 @@ TEST(Guarantee, FollowsThePlanAndTheStrategy) {
 }
 
 void File(AnswerBook& book, Item later, Item earlier, Ordering answer) {
-  AnswerBook::Place place{};
-  if (book.Find(later, earlier, place) == 0) book.Add(place, static_cast<AnswerBook::Note>(answer));
+  AnswerBook::Slot slot = 0;
+  if (book.Find(later, earlier, slot) != 0) return;
+  book.Add(later, earlier, slot, static_cast<AnswerBook::Note>(answer));
 }
 
 TEST(RankBounds, CountWhatFollowsThroughOtherItems) {
