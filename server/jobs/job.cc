@@ -71,9 +71,15 @@ absl::Status Job::Retract(std::span<const std::uint64_t> ids) {
     INVSORT_RETURN_IF_ERROR(Append(RetractionsCommit(row_, retractions, context_.now())));
     desk_.Unload();
   }
-  for (const std::uint64_t id : ids) notices_.emplace_back().mutable_retracted()->set_id(id);
+  Confirm(ids);
   unsettled_ = true;
   return absl::OkStatus();
+}
+
+void Job::Confirm(std::span<const std::uint64_t> retracted_ids) {
+  for (const std::uint64_t id : retracted_ids) {
+    notices_.emplace_back().mutable_retracted()->set_id(id);
+  }
 }
 
 void Job::Settle() {

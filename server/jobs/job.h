@@ -86,6 +86,7 @@ class Job {
   absl::Status Dispatch(const v1::SortRequest& request);
   absl::Status Answer(const v1::AnswerBatch& batch);
   absl::Status Retract(std::span<const std::uint64_t> ids);
+  void Confirm(std::span<const std::uint64_t> retracted_ids);
   absl::Status Load();
   absl::Status Proceed();
   absl::Status OpenQuestions();

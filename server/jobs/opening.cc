@@ -111,6 +111,7 @@ absl::Status Job::Attach(std::optional<core::Money> budget,
     seat_.reset();
     terms_ = {};
     stage_ = Stage::kReporting;
+    Confirm(retract_ids);
     Accept(/*resumed=*/true);
     return absl::OkStatus();
   }

@@ -2,6 +2,7 @@
 
 import itertools
 import queue
+import random
 from typing import NamedTuple
 
 import grpc
@@ -132,3 +133,8 @@ class Oracle:
         assert result.report.total_cost == self.bill
         assert result.report.question_count == len(self.asked)
         return result
+
+
+def shuffled(count, seed=0):
+    """The keys 0 to count - 1, in a seeded random order."""
+    return random.Random(seed).sample(range(count), count)
