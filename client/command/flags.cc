@@ -19,7 +19,7 @@ class Section {
   Section(CLI::App& app, std::string heading) : app_(app), heading_(std::move(heading)) {}
 
   CLI::Option* Switch(const std::string& name, bool& value, const std::string& help) {
-    return app_.add_flag(name, value, help)->group(heading_);
+    return app_.add_flag(name, value, help)->option_text(" ")->group(heading_);
   }
 
   template <typename Target>

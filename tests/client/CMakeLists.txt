@@ -1,1 +1,2 @@
 add_subdirectory(table)
+add_subdirectory(library)

@@ -1,0 +1,201 @@
+"""`invsort audit` on honest ledgers, and on ledgers forged in each way that it promises to catch.
+
+The forger works from docs/ledger.md and docs/audit.md, and mends the hashes as a cheat would.
+"""
+
+import hashlib
+import json
+import sqlite3
+import struct
+from pathlib import Path
+
+import pytest
+
+from support.command import ORACLE, PRICES
+from support.guides import run_guide
+from support.server import pb
+
+FIXTURE = Path(__file__).with_name("export-v1.ledger")
+LESS, EQUAL, GREATER = 1, 2, 3
+
+
+def numbers(*values):
+    out = bytearray()
+    for value in values:
+        while value > 127:
+            out.append(value & 127 | 128)
+            value >>= 7
+        out.append(value)
+    return bytes(out)
+
+
+def answers(*entries):
+    return numbers(1, 2, 0, 1, len(entries)) + b"".join(
+        numbers(left, right, ordering + 4, charge) for left, right, ordering, charge in entries)
+
+
+def retraction(left, right):
+    return numbers(1, 3, 0, left, right)
+
+
+class Ledger:
+    """Items 0 < 1 = 2 < 3 of classes a, b, a, b. Cross costs 1 and a:a 20; b:b is forbidden."""
+
+    def __init__(self):
+        terms = (numbers(1, 1, 0) + b"\3job\0" + numbers(0, 1, 9, 1, 0, 0, 2) + b"\1a\1b"
+                 + numbers(21, 2, 0, 4, 0, 1, 0, 1))
+        self.records = [terms, answers((0, 1, LESS, 1), (2, 1, EQUAL, 1)),
+                        answers((3, 2, GREATER, 1))]
+        self.result = pb.Result(state=pb.JOB_STATE_COMPLETED, order=[0, 1, 2, 3],
+                                links=[pb.LINK_LESS, pb.LINK_EQUAL, pb.LINK_LESS])
+        self.result.report.MergeFrom(pb.CostReport(job_id="job", seed=9, classes="ab", item_count=4))
+        self.bill(3)
+
+    def bill(self, count):
+        report = self.result.report
+        report.total_cost = report.question_count = count
+        del report.by_class_pair[:], report.by_phase[:]
+        report.by_class_pair.add(class_b=1, price=1, question_count=count, cost=count)
+        report.by_phase.add(phase=1, question_count=count, cost=count)
+
+    def export(self):
+        head, frames = bytes(32), b""
+        for record in self.records:
+            head = hashlib.sha256(head + record).digest()
+            frames += struct.pack("<I", len(record)) + record + head
+        self.result.report.ledger_head = head.hex()
+        self.result.report.ledger_record_count = len(self.records)
+        result = self.result.SerializeToString()
+        return (b"invsort ledger 1\n" + struct.pack("<I", len(result)) + result
+                + hashlib.sha256(result).digest() + frames)
+
+
+def audit(invsort, data, *flags, status=8):
+    (invsort.folder / "job.ledger").write_bytes(data)
+    done = invsort.run("audit", "--ledger", "job.ledger", *flags, status=status)
+    return done.stdout + done.stderr
+
+
+def test_a_ledger_written_from_the_documents_passes(invsort):
+    ledger = Ledger()
+    assert "Answers prove 3 links" in audit(invsort, ledger.export(), status=0)
+    ledger.records += [retraction(1, 0), answers((1, 0, GREATER, 1))]
+    ledger.bill(4)
+    ledger.result.report.retraction_count = 1
+    assert "1 retraction" in audit(invsort, ledger.export(), status=0)
+
+
+@pytest.mark.parametrize("record, finding", [
+    (answers((0, 3, LESS, 1), (0, 2, LESS, 21)),
+     "Record 3, entry 1: items 0 and 2 were charged 21, but their price is 20"),
+    (answers((1, 0, GREATER, 1)), "Record 3, entry 0: items 1 and 0 were billed twice"),
+    (answers((1, 3, LESS, 0)), "items 1 and 3 are a forbidden pair"),
+    (answers((0, 0, EQUAL, 20)), "are the same item"),
+    (answers((0, 4, LESS, 1)), "the job has no item 4"),
+    (answers((0, 3, 0, 1)), "it has no answer"),
+    (answers((0, 3, LESS, 1)), "gives the bill as 3, and the ledger 4"),
+    (answers((0, 3, LESS, 1)) + b"\0", "Record 3: it has bytes after its last field"),
+    (answers((0, 3, LESS, 1))[:-1] + b"\x81\0", "shortest form"),
+    (retraction(0, 3), "Record 3: items 0 and 3 have no answer to retract"),
+    (Ledger().records[0], "the terms must be record 0"),
+    (b"\2" + retraction(0, 1)[1:], "version 2"),
+])
+def test_a_forged_record_is_named(invsort, record, finding):
+    ledger = Ledger()
+    ledger.records.append(record)
+    assert finding in audit(invsort, ledger.export())
+
+
+@pytest.mark.parametrize("field, value, finding", [
+    ("order", [3, 1, 2, 0], "link 0, that item 3 comes before item 1"),
+    ("order", [0, 1, 1, 3], "item 1 twice"),
+    ("order", [0, 1, 2], "lacks items"),
+    ("links", [pb.LINK_EQUAL] * 3, "link 0, that item 0 equals item 1"),
+    ("links", [pb.LINK_LESS] * 3, "link 1, that item 1 comes before item 2"),
+    ("links", [pb.LINK_LESS], "one link for each"),
+])
+def test_a_result_that_the_answers_do_not_prove_fails(invsort, field, value, finding):
+    ledger = Ledger()
+    getattr(ledger.result, field)[:] = value
+    assert finding in audit(invsort, ledger.export())
+
+
+def test_a_retracted_answer_proves_nothing(invsort):
+    ledger = Ledger()
+    ledger.records.append(retraction(2, 3))
+    ledger.result.report.retraction_count = 1
+    assert "no answer proves its link 2" in audit(invsort, ledger.export())
+
+
+def test_a_false_breakdown_fails(invsort):
+    ledger = Ledger()
+    ledger.result.report.by_class_pair[0].class_b = 0
+    assert "bill by class pair differs" in audit(invsort, ledger.export())
+
+
+def test_only_a_head_kept_from_the_sort_shows_a_thorough_rewrite(invsort):
+    honest, forged = Ledger(), Ledger()
+    honest.export()
+    forged.records[1] = answers((0, 3, LESS, 1), (0, 1, LESS, 1), (2, 1, EQUAL, 1))
+    forged.bill(4)
+    assert "add --report or --head" in audit(invsort, forged.export(), status=0)
+    assert "rewritten" in audit(invsort, forged.export(), "--head", honest.result.report.ledger_head)
+
+
+def test_damage_to_an_export_is_found(invsort):
+    data = Ledger().export()
+    last = len(Ledger().records[-1]) + 36
+    assert "Record 2 does not match its hash" in audit(invsort, data[:-1] + bytes([data[-1] ^ 1]))
+    assert "Record 2 is cut short" in audit(invsort, data[:-5])
+    assert "ends after 2 records" in audit(invsort, data[:-last])
+    assert "damaged" in audit(invsort, data[:25] + b"\xff" + data[26:])
+    assert "newer format" in audit(invsort, b"invsort ledger 2\n" + data[17:], status=2)
+
+
+def test_an_export_of_version_1_still_passes(invsort):
+    assert "1 retraction" in audit(invsort, FIXTURE.read_bytes(), status=0)
+
+
+@pytest.mark.parametrize("flags", [[], ["--top", 5], ["--price", "red:red=forbidden"]])
+def test_a_real_job_passes_online_and_offline(invsort, server, flags):
+    place = ["--server", server.address]
+    table = invsort.table(200, values=[i * 37 % 150 for i in range(200)])
+    sort = ["sort", table, "--by", "value", *PRICES, *flags, *place]
+    invsort.run(*sort, "--budget", 100, "--report", "paused.json", status=3)
+    assert "unknown" in invsort.run("audit", "--report", "paused.json", *place).stdout
+    invsort.run(*sort, "--report", "bill.json")
+    report = invsort.report()
+    online = invsort.run("audit", report["job_id"], "--head", report["ledger_head"], *place,
+                         "--export", "job.ledger").stdout
+    assert f"The bill is {report['total_cost']} for {report['question_count']} answers" in online
+    server.stop()
+    offline = invsort.run("audit", "--ledger", "job.ledger", "--report", "paused.json").stdout
+    assert "matches paused.json, which does not cover the last" in offline
+
+    (invsort.folder / "padded.json").write_text(json.dumps(report | {"total_cost": "1"}))
+    failed = invsort.run("audit", "--ledger", "job.ledger", "--report", "padded.json", status=8)
+    assert "does not bear out padded.json" in failed.stderr
+
+
+def test_an_unfinished_job_passes_as_far_as_it_goes(invsort):
+    invsort.run("sort", invsort.table(20), *ORACLE, FAULT="die 9", status=4)
+    (job,) = invsort.state.glob("jobs/*")
+    text = invsort.run("audit", job.name).stdout
+    assert "The bill is 8 for 8 answers" in text and "no order to prove" in text
+
+
+def test_a_charge_changed_in_the_store_is_named(invsort):
+    invsort.run("sort", invsort.table(20), "--by", "value", "--store", "own.db", "--report",
+                "bill.json")
+    store = sqlite3.connect(invsort.folder / "own.db")
+    with store:
+        (record,) = store.execute("SELECT bytes FROM records WHERE sequence = 2").fetchone()
+        store.execute("UPDATE records SET bytes = ? WHERE sequence = 2", [record[:-1] + b"\5"])
+    store.close()
+    failed = invsort.run("audit", "--report", "bill.json", "--export", "evidence", status=8)
+    assert "Record 2, entry" in failed.stderr and "charged 5" in failed.stderr
+    assert "Record 2, entry" in invsort.run("audit", "--ledger", "evidence", status=8).stderr
+
+
+def test_the_guide_runs_as_written(tmp_path):
+    assert run_guide("docs/audit.md", tmp_path).stdout.count("Audit passed") == 2

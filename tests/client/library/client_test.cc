@@ -1,0 +1,206 @@
+// The library against a real server.
+
+#include "invsort/client.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <set>
+#include <thread>
+#include <utility>
+
+#include "client/command/system/private_server.h"
+#include "tests/client/library/scratch.h"
+
+namespace invsort {
+namespace {
+
+using Code = Error::Code;
+
+constexpr Item kCount = 101;
+
+Item ValueOf(Item item) { return item * 37 % kCount; }
+Ordering Truth(Item a, Item b) { return OrderingOf(ValueOf(a) <=> ValueOf(b)); }
+
+bool IsSorted(const Result& result) {
+  return result.state == JobState::kCompleted && std::ranges::is_sorted(result.order, {}, ValueOf);
+}
+
+class OracleOf final : public Oracle {
+ public:
+  explicit OracleOf(std::function<void(Batch&)> ask) : ask_(std::move(ask)) {}
+  void Ask(Batch& batch) override { ask_(batch); }
+
+ private:
+  std::function<void(Batch&)> ask_;
+};
+
+std::string StoreIn(const Scratch& scratch) {
+  setenv("PATH", INVSORT_BIN, 1);
+  return scratch.path / "jobs.db";
+}
+
+class ClientTest : public testing::Test {
+ protected:
+  ClientTest() {
+    terms_.classes = {"even", "odd"};
+    for (Item item = 0; item < kCount; ++item) terms_.item_classes.push_back(item % 2);
+    terms_.prices = UniformPrices(2, 1, 20);
+    terms_.seed = 5;
+    options_.journal = &journal_;
+  }
+
+  Result Sort() { return client_.Sort(terms_, compare_, options_); }
+
+  Scratch scratch_;
+  std::optional<cli::PrivateServer> server_{std::in_place, StoreIn(scratch_),
+                                            cli::PrivateServer::Use::kWrite};
+  const Client client_{server_->address()};
+  Terms terms_;
+  Journal journal_{scratch_.path / "journal"};
+  SortOptions options_;
+
+  // Keeps its own account, and fails the test if it is called twice for a pair.
+  std::set<std::pair<Item, Item>> asked_;
+  Money spent_ = 0;
+  std::function<void()> before_each_ = [] {};
+  const Compare compare_ = [this](Item a, Item b) {
+    before_each_();
+    EXPECT_TRUE(asked_.insert(std::minmax(a, b)).second);
+    spent_ += a % 2 == b % 2 ? 20 : 1;
+    return Truth(a, b);
+  };
+};
+
+TEST_F(ClientTest, SortsAndBillsWhatTheCallbackWasAsked) {
+  const Result result = client_.Sort(terms_, compare_);
+  EXPECT_TRUE(IsSorted(result));
+  EXPECT_EQ(result.links, std::vector(kCount - 1, Link::kLess));
+  EXPECT_EQ(result.report.total_cost, spent_);
+  EXPECT_EQ(result.report.question_count, asked_.size());
+
+  const Quote quote = client_.GetQuote(terms_);
+  EXPECT_LE(quote.low.total_cost, quote.typical.total_cost);
+  EXPECT_NEAR(quote.typical.total_cost, spent_, spent_ / 2);
+}
+
+TEST_F(ClientTest, TheManualsExampleRuns) {
+  const std::string command =
+      "test \"$(echo $('" INVSORT_GUIDE "' " + server_->address() + "))\" = 'apple fig lime pear'";
+  EXPECT_EQ(std::system(command.c_str()), 0);
+}
+
+TEST_F(ClientTest, AJobIdContinuesAPausedJob) {
+  terms_.budget = 100;
+  const Result paused = client_.Sort(terms_, compare_);
+  EXPECT_EQ(paused.state, JobState::kBudgetExhausted);
+  EXPECT_LE(spent_, 100U);
+  EXPECT_EQ(paused.least_ranks.size(), kCount);
+
+  terms_.budget = 1'000'000;
+  options_.job_id = paused.report.job_id;
+  EXPECT_TRUE(IsSorted(Sort()));
+}
+
+TEST_F(ClientTest, AnExceptionOrAStopKeepsEveryAnswer) {
+  std::stop_source stop;
+  options_.stop = stop.get_token();
+  before_each_ = [&] {
+    if (asked_.size() == 30) throw std::domain_error("quota");
+  };
+  EXPECT_THROW(Sort(), std::domain_error);
+  before_each_ = [&] {
+    if (asked_.size() == 200) stop.request_stop();
+  };
+  EXPECT_EQ(CodeOf([&] { Sort(); }), Code::kStopped);
+  EXPECT_EQ(asked_.size(), 201U);
+  options_.stop = {};
+  const Result result = Sort();
+  EXPECT_EQ(result.report.total_cost, spent_);
+}
+
+TEST_F(ClientTest, ReconnectsWithoutAJournalOnDisk) {
+  options_.journal = nullptr;
+  before_each_ = [&] {
+    if (asked_.size() % 250 == 100) server_.reset();
+  };
+  int restarts = 0;
+  options_.on_reconnect = [&](const Error&) {
+    ++restarts;
+    if (!server_) server_.emplace(StoreIn(scratch_), cli::PrivateServer::Use::kWrite);
+  };
+  const Result result = Sort();
+  EXPECT_TRUE(IsSorted(result));
+  EXPECT_EQ(result.report.total_cost, spent_);
+  EXPECT_GE(restarts, 2);
+}
+
+TEST_F(ClientTest, AnswersMayComeFromManyThreadsThroughAWindow) {
+  terms_.max_in_flight = 16;
+  OracleOf oracle([](Batch& batch) {
+    EXPECT_LE(batch.size(), 16U);
+    std::vector<std::jthread> workers;
+    for (std::size_t i = batch.size(); i-- > 0;) {
+      workers.emplace_back(
+          [&batch, i] { batch.Answer(i, Truth(batch.left()[i], batch.right()[i])); });
+    }
+  });
+  EXPECT_TRUE(IsSorted(client_.Sort(terms_, oracle)));
+}
+
+TEST_F(ClientTest, ARetractionThatTheServerCannotKnowOfIsDropped) {
+  journal_.Record({123'456, 0, 1, Ordering::kGreater});
+  ASSERT_TRUE(journal_.Undo());
+  const Result result = Sort();
+  EXPECT_TRUE(IsSorted(result));
+  EXPECT_EQ(result.report.retraction_count, 0U);
+  EXPECT_FALSE(journal_.UnconfirmedRetraction());
+}
+
+TEST_F(ClientTest, JournalledAnswersServeUnderOtherQuestionIds) {
+  Journal earlier;
+  for (Item a = 0; a < kCount; ++a) {
+    for (Item b = 0; b < a; ++b) earlier.Record({7, a, b, Truth(a, b)});
+  }
+  options_.journal = &earlier;
+  EXPECT_TRUE(IsSorted(Sort()));
+  EXPECT_TRUE(asked_.empty());
+  ASSERT_TRUE(earlier.Undo());
+  EXPECT_EQ(Sort().report.retraction_count, 1U);
+  EXPECT_EQ(asked_.size(), 1U);
+}
+
+TEST_F(ClientTest, AClientWhoseJobIsTakenOverGivesWay) {
+  SortOptions second;
+  options_.on_accepted = [&](const Accepted& accepted) { second.job_id = accepted.job_id; };
+  OracleOf oracle([&](Batch& batch) {
+    EXPECT_TRUE(IsSorted(client_.Sort(terms_, compare_, second)));
+    while (batch.wanted()) std::this_thread::yield();
+  });
+  EXPECT_EQ(CodeOf([&] { client_.Sort(terms_, oracle, options_); }), Code::kTakenOver);
+}
+
+TEST_F(ClientTest, AnOracleThatBreaksItsContractIsToldSo) {
+  for (const std::function<void(Batch&)>& ask : std::vector<std::function<void(Batch&)>>{
+           [](Batch&) {}, [](Batch& batch) { batch.Answer(batch.size(), Ordering::kLess); },
+           [](Batch& batch) { batch.Answer(0, Ordering{}); },
+           [](Batch& batch) { batch.AnswerAll({}); },
+           [](Batch& batch) {
+             batch.AnswerAll(std::vector(batch.size(), Ordering::kLess));
+             batch.Answer(0, Ordering::kLess);
+           }}) {
+    OracleOf oracle(ask);
+    EXPECT_EQ(CodeOf([&] { client_.Sort(terms_, oracle); }), Code::kOracle);
+  }
+}
+
+TEST_F(ClientTest, BadTermsAndAJournalOfOtherTermsAreRefused) {
+  Sort();
+  terms_.top_k = 3;
+  EXPECT_EQ(CodeOf([&] { Sort(); }), Code::kInvalid);
+  terms_.prices.pop_back();
+  EXPECT_EQ(CodeOf([&] { client_.Sort(terms_, compare_); }), Code::kInvalid);
+}
+
+}  // namespace
+}  // namespace invsort

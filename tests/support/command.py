@@ -1,0 +1,91 @@
+"""Runs the real `invsort` command in a folder of its own, with its own state."""
+
+import csv
+import io
+import json
+import random
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pexpect
+
+from support.server import BIN, PATIENCE, clean_environment, wait_until
+
+SCRIPT = Path(__file__).with_name("scripted_oracle.py")
+PRICES = ["--class", "kind", "--price", "cross=1", "--price", "same=20"]
+ORACLE = ["--oracle", shlex.join([sys.executable, "-S", str(SCRIPT)])]
+
+
+def rows_of(text):
+    return list(csv.DictReader(io.StringIO(text)))
+
+
+def values_of(text):
+    return [int(row["value"]) for row in rows_of(text)]
+
+
+class Command:
+    """Keyword arguments become environment variables, such as the scripted oracle's FAULT."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.state = self.folder / "state" / "invsort"
+        self.started = []
+
+    def close(self):
+        for process in self.started:
+            process.kill()
+            process.communicate()
+
+    def environment(self, **extra):
+        return clean_environment(XDG_STATE_HOME=str(self.state.parent), TERM="xterm") | extra
+
+    def start(self, *arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, **env):
+        self.started.append(subprocess.Popen(
+            [BIN / "invsort", *map(str, arguments)], cwd=self.folder, env=self.environment(**env),
+            stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, text=True, start_new_session=True))
+        return self.started[-1]
+
+    def finish(self, process, status=0, stdin=None):
+        out, err = process.communicate(stdin, timeout=PATIENCE)
+        self.started.remove(process)
+        assert process.returncode == status, err
+        return subprocess.CompletedProcess(process.args, status, out, err)
+
+    def run(self, *arguments, status=0, stdin="", **env):
+        return self.finish(self.start(*arguments, stdin=subprocess.PIPE, **env), status, stdin)
+
+    def in_terminal(self, line, **env):
+        """Runs a shell line on a pseudo-terminal of 100 columns."""
+        environment = self.environment(**env)
+        environment["PATH"] = f"{BIN}:{environment['PATH']}"
+        return pexpect.spawn("bash", ["-c", line], cwd=self.folder, env=environment,
+                             encoding="utf-8", timeout=PATIENCE, dimensions=(40, 100))
+
+    def table(self, count, values=None, name="rows.csv", prefix="row"):
+        """Writes rows of two kinds whose values are 0 to count - 1, shuffled, unless given."""
+        chance = random.Random(count)
+        values = values or chance.sample(range(count), count)
+        lines = [f"{prefix}{i},{chance.choice(('red', 'blue'))},{value}\n"
+                 for i, value in enumerate(values)]
+        (self.folder / name).write_text("name,kind,value\n" + "".join(lines))
+        return name
+
+    def report(self, name="bill.json"):
+        return json.loads((self.folder / name).read_text())
+
+    def calls(self):
+        """Each pair that the scripted oracle has answered, in order."""
+        log = self.folder / "calls"
+        lines = log.read_text().splitlines() if log.exists() else []
+        return [frozenset(line.split()) for line in lines]
+
+    def await_pause(self):
+        """Returns the scripted oracle's process id once it has reached its "pause" fault."""
+        marker = self.folder / "paused"
+        return int(wait_until(lambda: marker.exists() and marker.read_text()))
+
+    def end_pause(self):
+        (self.folder / "paused").unlink()
