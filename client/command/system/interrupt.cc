@@ -12,6 +12,7 @@ namespace invsort::cli {
 namespace {
 
 constexpr std::array kSignals = {SIGINT, SIGTERM, SIGHUP};
+constexpr std::chrono::seconds kSecondSignalDelay(1);
 
 std::atomic<int> event_for_handler = -1;
 
@@ -32,7 +33,11 @@ Interrupt::Interrupt() : event_(eventfd(0, EFD_CLOEXEC)) {
     while (poll(&event, 1, -1) < 0) {
     }
     source_.request_stop();
+    // Some programs send a signal twice over, so only a later one means "now".
+    std::unique_lock lock(mutex_);
+    if (!ending_.wait_for(lock, kSecondSignalDelay, [this] { return ended_; })) RestoreHandlers();
   });
+  const std::lock_guard lock(mutex_);
   for (std::size_t i = 0; i < kSignals.size(); ++i) {
     previous_handlers_[i] = std::signal(kSignals[i], Notify);
     if (kSignals[i] == SIGHUP && previous_handlers_[i] == SIG_IGN) {
@@ -42,9 +47,18 @@ Interrupt::Interrupt() : event_(eventfd(0, EFD_CLOEXEC)) {
 }
 
 Interrupt::~Interrupt() {
-  for (std::size_t i = 0; i < kSignals.size(); ++i) std::signal(kSignals[i], previous_handlers_[i]);
+  {
+    const std::lock_guard lock(mutex_);
+    ended_ = true;
+    RestoreHandlers();
+  }
+  ending_.notify_one();
   eventfd_write(event_.get(), 1);
   watcher_.join();
+}
+
+void Interrupt::RestoreHandlers() {
+  for (std::size_t i = 0; i < kSignals.size(); ++i) std::signal(kSignals[i], previous_handlers_[i]);
 }
 
 }  // namespace invsort::cli

@@ -1,8 +1,11 @@
 // Turns Ctrl-C, SIGTERM and SIGHUP into a request to stop, for as long as it lives.
+// A second signal, a second or more later, ends the process at once.
 // There may be one at a time. Thread-safe.
 #pragma once
 
 #include <array>
+#include <condition_variable>
+#include <mutex>
 #include <stop_token>
 #include <thread>
 
@@ -20,8 +23,13 @@ class Interrupt {
   int descriptor() const { return event_.get(); }
 
  private:
+  void RestoreHandlers();
+
   internal::Descriptor event_;
   std::stop_source source_;
+  std::mutex mutex_;
+  std::condition_variable ending_;
+  bool ended_ = false;
   std::array<void (*)(int), 3> previous_handlers_ = {};
   std::thread watcher_;
 };

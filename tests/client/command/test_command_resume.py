@@ -136,6 +136,18 @@ def test_an_interrupt_keeps_everything_and_says_how_to_go_on(invsort, sort, numb
     assert_bought_once(invsort, invsort.run(*sort))
 
 
+def test_a_second_interrupt_does_not_wait_for_a_frozen_server(invsort, sort):
+    process = invsort.start(*sort, FAULT="pause 20")
+    invsort.await_pause()
+    server = private_server(process)
+    os.kill(server, signal.SIGSTOP)
+    invsort.end_pause()
+    wait_until(lambda: process.terminate() or process.poll())
+    invsort.finish(process, -signal.SIGTERM)
+    wait_until(lambda: is_gone(server))
+    assert_bought_once(invsort, invsort.run(*sort))
+
+
 def test_one_sort_cannot_run_twice_at_once_but_two_can_share_a_store(invsort, sort):
     sort += ["--store", "shared.db"]
     process = invsort.start(*sort, FAULT="pause 10")
