@@ -1,10 +1,18 @@
 #include "client/command/audit/record.h"
 
 #include <algorithm>
+#include <limits>
 
 #include "absl/strings/str_cat.h"
 
 namespace invsort::cli {
+namespace {
+
+constexpr std::uint64_t kMost32 = std::numeric_limits<std::uint32_t>::max();
+constexpr std::uint64_t kMost63 = std::numeric_limits<std::int64_t>::max();
+constexpr int kLastPhase = 6;
+
+}  // namespace
 
 std::size_t LedgerTerms::ClassPair(Item a, Item b) const {
   return std::min(ClassOf(a), ClassOf(b)) * classes.size() + std::max(ClassOf(a), ClassOf(b));
@@ -16,7 +24,7 @@ RecordReader::Kind RecordReader::ReadKind() {
   }
   const int kind = Byte();
   if (kind < 1 || kind > 3) throw Finding(absl::StrCat("it is of an unknown kind, ", kind));
-  Number();  // the time
+  NumberBetween(0, kMost63, "the time");
   return static_cast<Kind>(kind);
 }
 
@@ -27,15 +35,16 @@ LedgerTerms RecordReader::ReadTerms() {
   terms.unit.decimal_places = NumberBetween(0, 18, "the count of decimal places");
   NumberBetween(1, 2, "the strategy");
   terms.seed = Number();
-  Number();  // the engine's version
-  Number();  // the most questions in flight
-  terms.top_k = Number();
+  NumberBetween(0, kMost32, "the engine's version");
+  NumberBetween(0, kMost32, "the most questions in flight");
+  terms.top_k = NumberBetween(0, kMost32, "top k");
   const std::size_t count = NumberBetween(0, 256, "the count of classes");
   while (terms.classes.size() < count) terms.classes.push_back(Text());
   terms.prices.resize(count * count);
   for (std::size_t a = 0; a < count; ++a) {
     for (std::size_t b = a; b < count; ++b) {
-      if (const Money coded = Number(); coded > 0) terms.prices[a * count + b] = coded - 1;
+      const Money coded = NumberBetween(a == b ? 0 : 1, kMost63 + 1, "the code of a price");
+      if (coded > 0) terms.prices[a * count + b] = coded - 1;
     }
   }
   terms.item_classes = Text();
@@ -46,7 +55,7 @@ LedgerTerms RecordReader::ReadTerms() {
 }
 
 std::uint64_t RecordReader::ReadEntryCount() {
-  Number();  // the round
+  NumberBetween(0, kMost63, "the round");
   return NumberBetween(1, 65'536, "the count of entries");
 }
 
@@ -58,6 +67,7 @@ LedgerAnswer RecordReader::ReadAnswer(std::size_t item_count) {
   if (packed % 4 == 0) throw Finding("it has no answer");
   answer.ordering = static_cast<Ordering>(packed % 4);
   answer.phase = packed / 4;
+  if (answer.phase < 1 || answer.phase > kLastPhase) throw Finding("it has no known phase");
   answer.charge = Number();
   return answer;
 }
