@@ -63,7 +63,9 @@ Input ReadInput(const SortFlags& flags) {
   }
   table::Classes classes = OrBadInput(table::ReadClasses(table, flags.class_column, keys.rows));
   Say(classes.notices);
-  return {std::move(table), std::move(keys), MakeTerms(flags, std::move(classes))};
+  SortFlags priced = flags;
+  if (keys.rows.empty()) priced.prices = {};  // no row has the classes that they name
+  return {std::move(table), std::move(keys), MakeTerms(priced, std::move(classes))};
 }
 
 Terms MakeTerms(const SortFlags& flags, table::Classes classes) {

@@ -82,9 +82,10 @@ bool LooksLikeTable(const Sniffed& sniffed, const ReadOptions& options) {
 absl::StatusOr<Layout> FindTableRows(const Source& source, const Sniffed& sniffed,
                                      const ReadOptions& options) {
   auto layout = FindDelimitedRows(source, sniffed.table, {sniffed.delimiter, true}, options);
-  if (layout.ok() || sniffed.delimiter != '\t' || !sniffed.regular) return layout;
+  if (layout.ok() || sniffed.delimiter != '\t') return layout;
   auto unquoted = FindDelimitedRows(source, sniffed.table, {'\t', false}, options);
-  return unquoted.ok() ? std::move(unquoted) : std::move(layout);
+  const bool even = unquoted.ok() && unquoted->columns.size() > 1 && unquoted->notices.empty();
+  return even ? std::move(unquoted) : std::move(layout);
 }
 
 // Reads a table, or a plain list if no `format` is known and the text is no table.

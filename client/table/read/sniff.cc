@@ -149,7 +149,7 @@ Candidate Try(std::string_view text, char delimiter, bool header_is_first,
     unbroken += shape.cells > 1 && unbroken == at - header ? 1 : 0;
   }
   const std::size_t rows = sample.size() - header;
-  candidate.evenness = cells > 1 ? even + unbroken : 0;
+  candidate.evenness = cells > 1 && sample[header].shape.cells > 1 ? even + unbroken : 0;
   candidate.sniffed.table = text.substr(sample[header].shape.text.data() - text.data());
   candidate.sniffed.has_wanted = HasAll(sample[header], wanted);
   candidate.sniffed.regular = rows > 1 && 10 * even >= 9 * rows;
