@@ -9,7 +9,7 @@ import threading
 import time
 
 import pytest
-from support.guides import ROOT
+from support.guides import ROOT, blocks, run_guide
 from support.model_endpoint import ModelEndpoint, prefers, says
 
 JUDGE = [sys.executable, "-I", "-S", ROOT / "client/examples/model_judge.py"]
@@ -165,3 +165,13 @@ def test_after_a_fault_it_delivers_what_was_paid_for_and_exits():
         assert process.wait(30) == 1
         assert json.loads(process.stdout.read()) == {"id": 1, "answer": "less"}
     assert len(endpoint.requests) == 2
+
+
+def test_the_guide_runs_as_written(tmp_path):
+    by_urgency = ["down", "charged twice", "slow", "typo"]
+    model = prefers(lambda row: -[word in row["item"] for word in by_urgency].index(True))
+    with ModelEndpoint(model) as endpoint:
+        done = run_guide("docs/oracle-model.md", tmp_path,
+                         {"JUDGE_URL": endpoint.url, "JUDGE_MODEL": "small", "JUDGE_API_KEY": KEY})
+    assert done.stdout == "".join(blocks("docs/oracle-model.md", "text"))
+    assert f"for {len(endpoint.requests) // 2} questions" in done.stderr
