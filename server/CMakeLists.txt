@@ -44,7 +44,7 @@ invsort_library(invsort_session
 invsort_library(invsort_rpc
   SOURCES rpc/audit_service.cc rpc/listener.cc rpc/sort_service.cc
   PUBLIC invsort_audit invsort_session
-  PRIVATE invsort_proto gRPC::grpc++_reflection)
+  PRIVATE invsort_proto absl::synchronization gRPC::grpc++_reflection)
 
 add_executable(invsort-server program/flags.cc program/main.cc program/process.cc program/serve.cc
                               program/stores.cc program/token_commands.cc)

@@ -52,7 +52,7 @@ void Desk::Unload() {
   history_.reset();
   terms_ = nullptr;
   round_ = {};
-  answered_ = std::vector<bool>();
+  notes_ = std::vector<Note>();
   places_ = decltype(places_)();
 }
 
@@ -64,7 +64,10 @@ std::uint64_t Desk::extra_bytes() const {
 void Desk::BeginRound() {
   complete_ = !history_->engine.Advance();
   round_ = complete_ ? std::span<const core::Question>() : history_->engine.questions();
-  answered_.assign(round_.size(), false);
+  notes_.resize(round_.size());
+  std::ranges::transform(round_, notes_.begin(), [this](const core::Question& question) {
+    return Note{ClassPair::Of(*terms_, question.left, question.right)};
+  });
   places_.clear();
   opened_end_ = sent_end_ = expected_ = 0;
 }
@@ -75,10 +78,9 @@ void Desk::Advance() {
 
 void Desk::Open(std::uint64_t window, core::Money funds) {
   for (; opened_end_ < round_.size() && open_ < window; ++opened_end_) {
-    if (answered_[opened_end_]) continue;
-    const core::Question& question = round_[opened_end_];
-    if (withdrawn_.empty() || withdrawn_.erase(Id(question)) == 0) {
-      const core::Money price = Price(question);
+    if (notes_[opened_end_].answered) continue;
+    if (withdrawn_.empty() || withdrawn_.erase(Id(round_[opened_end_])) == 0) {
+      const core::Money price = Price(notes_[opened_end_].classes);
       if (price > funds - std::min(funds, reserved_)) return;
       reserved_ += price;
     }
@@ -98,38 +100,37 @@ void Desk::TakeBatch(v1::QuestionBatch& batch) {
   std::uint32_t* right = column(batch.mutable_right());
   std::uint64_t* prices = column(batch.mutable_prices());
   for (int i = 0; i < count; ++sent_end_) {
-    if (answered_[sent_end_]) continue;
+    if (notes_[sent_end_].answered) continue;
     const core::Question& question = round_[sent_end_];
     ids[i] = Id(question);
     left[i] = question.left;
     right[i] = question.right;
-    prices[i++] = Price(question);
+    prices[i++] = Price(notes_[sent_end_].classes);
   }
   unsent_ -= count;
 }
 
-absl::Status Desk::Accept(const v1::AnswerBatch& batch, std::vector<Entry>& entries) {
+absl::Status Desk::Accept(const v1::AnswerBatch& batch, NewAnswers& answers) {
   if (batch.ids_size() != batch.orderings_size()) {
     return absl::InvalidArgumentError(absl::StrCat("answers: ", batch.ids_size(), " ids but ",
                                                    batch.orderings_size(), " orderings."));
   }
-  const std::size_t before = entries.size();
+  const std::size_t before = answers.entries.size();
   const std::uint64_t* ids = batch.ids().data();
   const int* codes = batch.orderings().data();
   for (int i = 0, count = batch.ids_size(); i < count; ++i) {
     const auto ordering = static_cast<core::Ordering>(codes[i]);
     const bool valid = codes[i] >= v1::ORDERING_LESS && codes[i] <= v1::ORDERING_GREATER;
-    if (valid && expected_ < opened_end_ && !answered_[expected_] &&
+    if (valid && expected_ < opened_end_ && !notes_[expected_].answered &&
         Id(round_[expected_]) == ids[i]) {
-      const core::Question& question = round_[expected_];
-      entries.push_back({question.left, question.right, ordering, question.phase, Price(question)});
+      Bill(round_[expected_], notes_[expected_].classes, ordering, answers);
       Answer(expected_, ordering);
       continue;
     }
-    absl::Status status = valid ? AcceptOutOfOrder(ids[i], ordering, entries)
+    absl::Status status = valid ? AcceptOutOfOrder(ids[i], ordering, answers)
                                 : BadAnswer(ids[i], "has none of the three orderings.");
     if (!status.ok()) {
-      entries.resize(before);
+      answers.Truncate(before);
       return status;
     }
   }
@@ -137,7 +138,7 @@ absl::Status Desk::Accept(const v1::AnswerBatch& batch, std::vector<Entry>& entr
 }
 
 absl::Status Desk::AcceptOutOfOrder(std::uint64_t id, core::Ordering ordering,
-                                    std::vector<Entry>& entries) {
+                                    NewAnswers& answers) {
   constexpr const char* kNoQuestion = "is an answer to no question.";
   const std::optional<QuestionIds::Parts> parts = history_->ids.Split(id);
   if (!parts) return BadAnswer(id, kNoQuestion);
@@ -148,16 +149,17 @@ absl::Status Desk::AcceptOutOfOrder(std::uint64_t id, core::Ordering ordering,
     return BadAnswer(id, "already has a different answer. Retract that one first.");
   }
   const std::optional<std::size_t> place = Find(left, right);
+  const ClassPair classes = ClassPair::Of(*terms_, left, right);
   core::Question question{};
   if (const auto withdrawn = withdrawn_.extract(id)) {
     question = withdrawn.mapped();
-    reserved_ -= Price(question);
+    reserved_ -= Price(classes);
   } else if (place && *place < opened_end_ && round_[*place].left == left) {
     question = round_[*place];
   } else {
     return BadAnswer(id, kNoQuestion);
   }
-  entries.push_back({left, right, ordering, question.phase, Price(question)});
+  Bill(question, classes, ordering, answers);
   if (place) {
     Answer(*place, round_[*place].left == left ? ordering : core::Reverse(ordering));
   } else {
@@ -166,13 +168,25 @@ absl::Status Desk::AcceptOutOfOrder(std::uint64_t id, core::Ordering ordering,
   return absl::OkStatus();
 }
 
-void Desk::Answer(std::size_t index, core::Ordering ordering) {
+inline void Desk::Bill(const core::Question& question, ClassPair classes, core::Ordering ordering,
+                       NewAnswers& answers) const {
+  // Filled in place: copying a struct that was just written field by field stalls the processor.
+  Entry& entry = answers.entries.emplace_back();
+  entry.left = question.left;
+  entry.right = question.right;
+  entry.ordering = ordering;
+  entry.phase = question.phase;
+  entry.charge = Price(classes);
+  answers.classes.push_back(classes);
+}
+
+inline void Desk::Answer(std::size_t index, core::Ordering ordering) {
   history_->engine.Answer(index, ordering);
-  answered_[index] = true;
+  notes_[index].answered = true;
   expected_ = index + 1;
   if (index >= opened_end_) return;
   --open_;
-  reserved_ -= Price(round_[index]);
+  reserved_ -= Price(notes_[index].classes);
   if (index >= sent_end_) --unsent_;
 }
 
@@ -180,7 +194,7 @@ std::optional<std::size_t> Desk::Find(core::Item left, core::Item right) {
   if (places_.empty()) {
     places_.reserve(history_->engine.unanswered());
     for (std::size_t i = 0; i < round_.size(); ++i) {
-      if (!answered_[i]) places_.emplace(PairKey(round_[i].left, round_[i].right), i);
+      if (!notes_[i].answered) places_.emplace(PairKey(round_[i].left, round_[i].right), i);
     }
   }
   const auto found = places_.find(PairKey(left, right));
@@ -189,7 +203,7 @@ std::optional<std::size_t> Desk::Find(core::Item left, core::Item right) {
 
 void Desk::Withdraw() {
   for (std::size_t i = 0; i < opened_end_; ++i) {
-    if (!answered_[i]) withdrawn_.emplace(Id(round_[i]), round_[i]);
+    if (!notes_[i].answered) withdrawn_.emplace(Id(round_[i]), round_[i]);
   }
   opened_end_ = sent_end_ = 0;
   open_ = unsent_ = 0;

@@ -51,16 +51,22 @@ class Desk {
 
   void TakeBatch(v1::QuestionBatch& batch);
 
-  // Appends an entry for each answer that is new. After an error `entries` is as it was, but the
+  // Appends an entry for each answer that is new. After an error `answers` is as it was, but the
   // engine is not, and must be dropped.
-  absl::Status Accept(const v1::AnswerBatch& batch, std::vector<Entry>& entries);
+  absl::Status Accept(const v1::AnswerBatch& batch, NewAnswers& answers);
 
   // Frees the open questions' places. They stay reserved, and may still be answered.
   void Withdraw();
 
  private:
-  absl::Status AcceptOutOfOrder(std::uint64_t id, core::Ordering ordering,
-                                std::vector<Entry>& entries);
+  struct Note {
+    ClassPair classes;
+    bool answered = false;
+  };
+
+  absl::Status AcceptOutOfOrder(std::uint64_t id, core::Ordering ordering, NewAnswers& answers);
+  void Bill(const core::Question& question, ClassPair classes, core::Ordering ordering,
+            NewAnswers& answers) const;
   void Answer(std::size_t index, core::Ordering ordering);
   std::optional<std::size_t> Find(core::Item left, core::Item right);
   void BeginRound();
@@ -68,16 +74,14 @@ class Desk {
   std::uint64_t Id(const core::Question& question) const {
     return history_->ids.Of(question.left, question.right);
   }
-  core::Money Price(const core::Question& question) const {
-    return terms_->Price(question.left, question.right);
-  }
+  core::Money Price(ClassPair classes) const { return terms_->prices(classes.a, classes.b); }
 
   std::optional<History> history_;
   const core::Terms* terms_ = nullptr;
   bool complete_ = false;
 
   std::span<const core::Question> round_;
-  std::vector<bool> answered_;
+  std::vector<Note> notes_;  // one for each question
   std::size_t opened_end_ = 0;
   std::size_t sent_end_ = 0;
   std::size_t expected_ = 0;  // after the latest answer; the next is most likely for this one

@@ -110,7 +110,7 @@ void Job::Stop(const absl::Status& status) {
 // Takes the outcome of a step. Only the store says CANCELLED, and that calls for a result.
 void Job::Handle(absl::Status status) {
   if (absl::IsCancelled(status) && stage_ == Stage::kRunning) {
-    unstored_.clear();
+    unstored_.Truncate(0);
     received_batches_ = 0;
     status = ReportCancelled();
   }
@@ -121,7 +121,7 @@ void Job::LetGo() {
   if (std::exchange(holds_lease_, false) && on_lease_) on_lease_(row_.lease(), false);
   desk_ = Desk();
   terms_ = {};
-  unstored_ = std::vector<Entry>();
+  unstored_ = NewAnswers();
   cancelled_result_.clear();
   seat_.reset();
 }

@@ -47,15 +47,19 @@ void AddRecord(const JobRow& job, std::string bytes, Commit& commit) {
   commit.records.push_back({job.record_count + commit.records.size(), std::move(bytes), hash});
 }
 
-std::vector<NamedSpend> SumEntries(const JobTerms& terms, std::span<const Entry> entries) {
-  absl::flat_hash_map<std::uint32_t, Spend> sums;
-  for (const Entry& entry : entries) {
-    const auto [a, b] =
-        std::minmax(terms.sort.item_classes[entry.left], terms.sort.item_classes[entry.right]);
-    const std::uint32_t key = a << 16 | b << 8 | static_cast<int>(entry.phase);
-    Spend& sum = sums.try_emplace(key, Spend{a, b, entry.phase}).first->second;
-    ++sum.question_count;
-    sum.cost += entry.charge;
+std::vector<NamedSpend> SumAnswers(const JobTerms& terms, const NewAnswers& answers) {
+  absl::flat_hash_map<int, Spend> sums;
+  Spend* latest = nullptr;  // most answers add to the same sum as the one before
+  for (std::size_t i = 0; i < answers.entries.size(); ++i) {
+    const core::Phase phase = answers.entries[i].phase;
+    const auto [a, b] = answers.classes[i];
+    if (latest == nullptr || latest->class_a != a || latest->class_b != b ||
+        latest->phase != phase) {
+      const int key = a << 16 | b << 8 | static_cast<int>(phase);
+      latest = &sums.try_emplace(key, Spend{a, b, phase}).first->second;
+    }
+    ++latest->question_count;
+    latest->cost += answers.entries[i].charge;
   }
   std::vector<NamedSpend> spends;
   spends.reserve(sums.size());
@@ -108,12 +112,12 @@ absl::StatusOr<History> Replay(Store& store, const JobRow& job, const JobTerms& 
 }
 
 Commit AnswersCommit(const JobRow& job, const JobTerms& terms, std::uint64_t round,
-                     std::span<const Entry> entries, absl::Time now) {
+                     const NewAnswers& answers, absl::Time now) {
   Commit commit;
   commit.time = now;
   commit.round = std::max(round, job.rounds);  // a retraction sends the engine back
-  commit.spends = SumEntries(terms, entries);
-  while (!entries.empty()) {
+  commit.spends = SumAnswers(terms, answers);
+  for (std::span<const Entry> entries = answers.entries; !entries.empty();) {
     const std::size_t count = std::min(entries.size(), kMaxRecordEntries);
     AddRecord(job, EncodeAnswers(now, commit.round, entries.first(count)), commit);
     entries = entries.subspan(count);

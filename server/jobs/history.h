@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "core/engine.h"
@@ -23,9 +24,35 @@ struct History {
 // Reads the records that `job` counts. DATA_LOSS unless they chain up to its head and its bill.
 absl::StatusOr<History> Replay(Store& store, const JobRow& job, const JobTerms& terms);
 
+// The classes of a question's items, the lesser first. In a large job finding them misses the
+// cache, so it is done once and they go along with the question.
+struct ClassPair {
+  core::ClassId a = 0;
+  core::ClassId b = 0;
+
+  static ClassPair Of(const core::Terms& terms, core::Item left, core::Item right) {
+    const int first = terms.item_classes[left];
+    const int second = terms.item_classes[right];
+    const int lesser = first < second ? first : second;
+    return {static_cast<core::ClassId>(lesser),
+            static_cast<core::ClassId>(first + second - lesser)};
+  }
+};
+
+// Answers on their way to the ledger.
+struct NewAnswers {
+  std::vector<Entry> entries;
+  std::vector<ClassPair> classes;  // one for each entry
+
+  void Truncate(std::size_t size) {
+    entries.resize(size);
+    classes.resize(size);
+  }
+};
+
 // Each follows on from `job`.
 Commit AnswersCommit(const JobRow& job, const JobTerms& terms, std::uint64_t round,
-                     std::span<const Entry> entries, absl::Time now);
+                     const NewAnswers& answers, absl::Time now);
 Commit RetractionsCommit(const JobRow& job, std::span<const Retraction> retractions,
                          absl::Time now);
 

@@ -50,7 +50,7 @@ absl::Status Job::Answer(const v1::AnswerBatch& batch) {
   if (context_.observer) context_.observer->OnOracleWait(context_.now() - last_activity_);
   INVSORT_RETURN_IF_ERROR(Load());
   // A client that resumes may send what it had answered without waiting to be asked again.
-  if (unsettled_ && unstored_.empty()) INVSORT_RETURN_IF_ERROR(OpenQuestions());
+  if (unsettled_ && unstored_.entries.empty()) INVSORT_RETURN_IF_ERROR(OpenQuestions());
   INVSORT_RETURN_IF_ERROR(desk_.Accept(batch, unstored_));
   ++received_batches_;
   unsettled_ = true;
@@ -129,9 +129,9 @@ absl::Status Job::OpenQuestions() {
 absl::Status Job::CommitAnswers() {
   // Whatever becomes of the commit, it is not tried again: it may have happened.
   const std::uint64_t batches = std::exchange(received_batches_, 0);
-  if (!unstored_.empty()) {
+  if (!unstored_.entries.empty()) {
     const Commit commit = AnswersCommit(row_, terms_, round_, unstored_, context_.now());
-    unstored_.clear();
+    unstored_.Truncate(0);
     INVSORT_RETURN_IF_ERROR(Append(commit));
   }
   stored_batches_ += batches;
@@ -219,7 +219,7 @@ void Job::Wake() {
                      " (--first-message-timeout).")));
   }
   desk_.Unload();
-  unstored_.shrink_to_fit();
+  unstored_ = NewAnswers();
   seat_->Resize(Bytes(/*loaded=*/false)).IgnoreError();
   Log(LogLevel::kDebug, absl::StrCat("job ", row_.id, " is idle, and has left memory"));
 }

@@ -121,7 +121,7 @@ class Job {
   Desk desk_;
   std::uint64_t round_ = 0;
   bool unsettled_ = false;
-  std::vector<Entry> unstored_;
+  NewAnswers unstored_;
   std::uint64_t received_batches_ = 0;
   std::uint64_t stored_batches_ = 0;
 

@@ -52,7 +52,11 @@ class JobTest : public testing::Test {
     row = store_->Create(row, {0, bytes, Chain({}, bytes)}).value();
     for (const StoredRecord& record : records) {
       const auto answers = std::get<Answers>(DecodeRecord(record.bytes)->body);
-      const Commit commit = AnswersCommit(row, terms, answers.round, answers.entries, now_);
+      NewAnswers copies{answers.entries, {}};
+      for (const Entry& entry : answers.entries) {
+        copies.classes.push_back(ClassPair::Of(terms.sort, entry.left, entry.right));
+      }
+      const Commit commit = AnswersCommit(row, terms, answers.round, copies, now_);
       ASSERT_TRUE(store_->Append(row.lease(), commit).ok());
       Apply(commit, row);
     }
