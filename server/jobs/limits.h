@@ -1,6 +1,7 @@
 // What one client may ask of a server. Each field is a flag; docs/limits.md explains them.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 
@@ -23,6 +24,11 @@ struct Limits {
   absl::Duration first_message_timeout = absl::Seconds(30);
   absl::Duration idle_timeout = absl::Minutes(5);  // then a waiting job leaves memory
   absl::Duration heartbeat_interval = absl::Seconds(15);
+
+  // Room for messages on their way in, beside the jobs' memory.
+  std::uint64_t buffer_bytes() const {
+    return std::max({8 * max_message_bytes, max_memory_bytes / 8, std::uint64_t{256} << 20});
+  }
 };
 
 // RESOURCE_EXHAUSTED, as "<what>, but this server's limit is 100 (--max-items)."

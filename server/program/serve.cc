@@ -137,7 +137,7 @@ absl::Status Serve(const Flags& flags) {
   listener_options.address = flags.listen;
   listener_options.tls = rules.tls;
   listener_options.services = {sort_service.get(), audit_service.get()};
-  listener_options.max_message_bytes = flags.limits.max_message_bytes;
+  listener_options.limits = flags.limits;
   INVSORT_ASSIGN_OR_RETURN(const std::unique_ptr<Listener> listener,
                            Listener::Start(listener_options));
 

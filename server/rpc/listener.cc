@@ -9,7 +9,6 @@
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
-#include <algorithm>
 #include <utility>
 
 #include "absl/strings/match.h"
@@ -41,12 +40,12 @@ void SetKeepalive(grpc::ServerBuilder& builder) {
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5'000);
 }
 
-void SetMemoryLimits(grpc::ServerBuilder& builder, std::uint64_t max_message_bytes) {
-  builder.SetMaxReceiveMessageSize(static_cast<int>(max_message_bytes));
+void SetMemoryLimits(grpc::ServerBuilder& builder, const Limits& limits) {
+  builder.SetMaxReceiveMessageSize(static_cast<int>(limits.max_message_bytes));
   // gRPC measures a message only once it has all of it, and before it inflates it. The quota
   // bounds the first, and refusing compression the second.
   grpc::ResourceQuota quota;
-  quota.Resize(std::max<std::uint64_t>(8 * max_message_bytes, 256 << 20));
+  quota.Resize(limits.buffer_bytes());
   quota.SetMaxThreads(16);  // reflection takes one for each call
   builder.SetResourceQuota(quota);
   builder.SetCompressionAlgorithmSupportStatus(GRPC_COMPRESS_DEFLATE, false);
@@ -84,7 +83,7 @@ absl::StatusOr<std::unique_ptr<Listener>> Listener::Start(const ListenerOptions&
   grpc::ServerBuilder builder;
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   SetKeepalive(builder);
-  SetMemoryLimits(builder, options.max_message_bytes);
+  SetMemoryLimits(builder, options.limits);
   builder.AddListeningPort(address, Credentials(options.tls), &port);
   for (grpc::Service* service : options.services) builder.RegisterService(service);
   std::unique_ptr<grpc::Server> server = builder.BuildAndStart();

@@ -1,7 +1,6 @@
 // The gRPC server: its port, keepalive and message limits, with health checks and reflection.
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -10,6 +9,7 @@
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "server/access/tls.h"
+#include "server/jobs/limits.h"
 
 namespace grpc {
 class Server;
@@ -22,7 +22,7 @@ struct ListenerOptions {
   std::string address;                   // HOST:PORT or unix:PATH
   std::optional<TlsKeys> tls;            // none: plain text
   std::vector<grpc::Service*> services;  // they must outlive the listener
-  std::uint64_t max_message_bytes = 0;
+  Limits limits;
 };
 
 class Listener {

@@ -62,7 +62,9 @@ class JobManager::State {
       : quota_(options.limits),
         context_{&store,          &quota_, options.limits, absl::Now, Random, options.price_lists,
                  options.observer},
-        owner_{std::bind_front(&State::OnLease, this), std::bind_front(&State::OnFinish, this)},
+        backlog_(options.limits.buffer_bytes() / 2),
+        owner_{&pool_, &backlog_, std::bind_front(&State::OnLease, this),
+               std::bind_front(&State::OnFinish, this)},
         pool_(options.workers),
         ticker_(Repeat(TickInterval(options.limits), [this] { Tick(); })),
         renewer_(Repeat(options.renew_interval, [this] { Renew(); })) {}
@@ -76,7 +78,7 @@ class JobManager::State {
                        context_.limits.max_streams_per_tenant, "--max-streams-per-tenant");
     }
     ++streams;
-    auto session = std::make_shared<Session>(context_, caller, pool_, transport, owner_);
+    auto session = std::make_shared<Session>(context_, caller, transport, owner_);
     sessions_.emplace(session.get(), Member{session, caller.tenant});
     return session;
   }
@@ -194,6 +196,7 @@ class JobManager::State {
 
   Quota quota_;
   const JobContext context_;
+  Backlog backlog_;
   const Session::Owner owner_;
 
   mutable std::mutex mutex_;

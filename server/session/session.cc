@@ -19,10 +19,9 @@ std::string HeartbeatMessage() {
 
 }  // namespace
 
-Session::Session(const JobContext& context, const Caller& caller, Pool& pool, Transport& transport,
+Session::Session(const JobContext& context, const Caller& caller, Transport& transport,
                  const Owner& owner)
     : context_(context),
-      pool_(pool),
       transport_(transport),
       owner_(owner),
       job_(context, caller,
@@ -37,7 +36,7 @@ void Session::Update(Change change) {
   if (!open_ || finished_) return;
   if (!on_pool_ && !ending_ && (!work_.empty() || (more_to_say_ && !OutboxFull()))) {
     on_pool_ = true;
-    pool_.Post([self] { self->TakeTurn(); });
+    owner_.pool->Post([self] { self->TakeTurn(); });
   }
   const bool read = !reading_ && !reads_over_ && !ending_ && work_.inbox_bytes < kQueueBytes &&
                     work_.inbox.size() < kQueueMessages;
@@ -75,8 +74,14 @@ void Session::OnRead(std::string message) {
   Update([&] {
     reading_ = false;
     if (ending_) return;
-    work_.inbox_bytes += message.size();
-    work_.inbox.push_back(std::move(message));
+    if (Backlog::Message admitted = owner_.backlog->Admit(std::move(message))) {
+      work_.inbox_bytes += admitted->size();
+      work_.inbox.push_back(std::move(admitted));
+      return;
+    }
+    reads_over_ = true;
+    work_.stop = absl::UnavailableError(
+        "The server has too many large messages waiting. Reconnect and resume the job.");
   });
 }
 
@@ -144,7 +149,7 @@ void Session::TakeTurn() {
 void Session::Feed(Work& work) {
   for (; !work.inbox.empty(); work.inbox.pop_front()) {
     v1::SortRequest request;
-    const absl::Status parsed = ParseRequest(work.inbox.front(), context_.limits, request);
+    const absl::Status parsed = ParseRequest(*work.inbox.front(), context_.limits, request);
     if (!parsed.ok()) return job_.Stop(parsed);
     job_.Receive(request);
   }

@@ -17,20 +17,23 @@
 #include "absl/time/time.h"
 #include "server/base/pool.h"
 #include "server/jobs/job.h"
+#include "server/session/backlog.h"
 #include "server/session/stream.h"
 
 namespace invsort::server {
 
 class Session final : public StreamEvents, public std::enable_shared_from_this<Session> {
  public:
-  // Called with no lock held.
+  // What the sessions of a server share. The functions are called with no lock held.
   struct Owner {
+    Pool* pool;
+    Backlog* backlog;
     std::function<void(Session&, const Lease&, bool held)> on_lease;
     std::function<void(Session&)> on_finish;
   };
 
   // All that it is given must outlive its Transport::Finish().
-  Session(const JobContext& context, const Caller& caller, Pool& pool, Transport& transport,
+  Session(const JobContext& context, const Caller& caller, Transport& transport,
           const Owner& owner);
 
   void OnOpen() override;
@@ -48,7 +51,7 @@ class Session final : public StreamEvents, public std::enable_shared_from_this<S
  private:
   // What the job has yet to be told.
   struct Work {
-    std::deque<std::string> inbox;
+    std::deque<Backlog::Message> inbox;
     std::size_t inbox_bytes = 0;
     bool input_closed = false;
     bool recheck = false;
@@ -69,7 +72,6 @@ class Session final : public StreamEvents, public std::enable_shared_from_this<S
   void Abandon();
 
   const JobContext& context_;
-  Pool& pool_;
   Transport& transport_;
   const Owner& owner_;
   Job job_;  // used only in TakeTurn()

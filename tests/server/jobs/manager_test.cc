@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "absl/time/clock.h"
+#include "server/session/backlog.h"
 #include "tests/server/jobs/sample_job.h"
 
 namespace invsort::server {
@@ -159,6 +160,17 @@ TEST_F(ManagerTest, AFloodIsNotReadWhileTheWorkersAreBusy) {
   int sent = 0;
   while (sent < 10'000 && flooder.Send(AnswersTo({}), absl::Milliseconds(200))) ++sent;
   EXPECT_LE(sent, 512);
+}
+
+TEST(Backlog, TurnsAwayLargeMessagesAloneAndOnlyWhileItIsFull) {
+  const std::string large(1 << 20, 'x');
+  Backlog backlog(large.size());
+  Backlog::Message first = backlog.Admit(large);
+  EXPECT_EQ(*first, large);
+  EXPECT_EQ(backlog.Admit(large), nullptr);
+  EXPECT_EQ(*backlog.Admit("small"), "small");
+  first.reset();
+  EXPECT_NE(backlog.Admit(large), nullptr);
 }
 
 TEST_F(ManagerTest, DrainingStoresWhatHasArrivedAndRefusesNewStreams) {
