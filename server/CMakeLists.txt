@@ -31,6 +31,8 @@ invsort_library(invsort_sqlite
   PUBLIC invsort_store
   PRIVATE SQLite::SQLite3)
 
+add_subdirectory(store/postgres)
+
 invsort_library(invsort_jobs
   SOURCES jobs/desk.cc jobs/ending.cc jobs/history.cc jobs/job.cc jobs/opening.cc jobs/parse.cc
           jobs/quota.cc jobs/quote.cc jobs/report.cc jobs/terms.cc
@@ -49,7 +51,8 @@ invsort_library(invsort_rpc
 add_executable(invsort-server program/flags.cc program/main.cc program/process.cc program/serve.cc
                               program/stores.cc program/token_commands.cc)
 invsort_target(invsort-server)
-target_link_libraries(invsort-server PRIVATE invsort_http invsort_rpc invsort_sqlite CLI11::CLI11)
+target_link_libraries(invsort-server PRIVATE invsort_http invsort_postgres invsort_rpc invsort_sqlite
+                                             CLI11::CLI11)
 # CLI11 is slow to optimise, and runs once.
 set_source_files_properties(program/flags.cc PROPERTIES
   COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS INVSORT_VERSION="${PROJECT_VERSION}")

@@ -97,7 +97,15 @@ void AddServerFlags(CLI::App& app, ServerFlags& flags) {
   Section add(app, "Server (by default a private one, with a store in your state folder)");
   ServerOptions& options = flags.options;
   auto* server = add.Text("--server", "ADDRESS", options.address, "HOST:PORT or unix:PATH");
-  add.Text("--store", "PATH", flags.store, "The private server's store")->excludes(server);
+  // The refusal does not quote the URL, which may hold a password.
+  const auto not_url = [](const std::string& text) {
+    return text.find("://") == std::string::npos
+               ? ""
+               : "give a file; for PostgreSQL, run invsort-server on it and give --server";
+  };
+  add.Text("--store", "PATH", flags.store, "The private server's store")
+      ->check(not_url)
+      ->excludes(server);
   for (CLI::Option* option : {
            add.Switch("--tls", options.tls, "Use TLS, trusting the system's authorities"),
            add.Text("--tls-ca", "FILE", options.tls_ca, "Use TLS, trusting this authority"),

@@ -78,8 +78,9 @@ void AddServing(CLI::App& app, Flags& flags) {
 void AddStore(CLI::App& app, Flags& flags) {
   app.option_defaults()->group("Store");
   app.add_option("--store", flags.store,
-                 "A SQLite file (default: invsort/server.db in $XDG_STATE_HOME or ~/.local/state)")
-      ->type_name("PATH");
+                 "A postgresql:// URL, or a SQLite file (default: invsort/server.db in "
+                 "$XDG_STATE_HOME or ~/.local/state)")
+      ->type_name("PATH|URL");
   app.add_flag("--read-only", flags.read_only,
                "Only read the SQLite file, which another server may be using");
   app.add_flag("--skip-store-check", flags.skip_store_check,
@@ -166,6 +167,21 @@ void AddBackup(CLI::App& app, Flags& flags) {
   backup->fallthrough()->callback([&flags] { flags.command = Flags::Command::kBackup; });
 }
 
+void AddImport(CLI::App& app, Flags& flags) {
+  CLI::App* import = app.add_subcommand(
+      "import", "Copy a SQLite store that is not in use into the empty PostgreSQL --store");
+  import->add_option("FILE", flags.import_file, "The SQLite store")->required()->group("Arguments");
+  import->fallthrough()->callback([&flags] { flags.command = Flags::Command::kImport; });
+}
+
+// CLI11 quotes the argument that it objects to, and a misplaced URL may hold a password.
+std::string DescribeMistake(const CLI::App* app, const CLI::Error& error) {
+  const std::string text = CLI::FailureMessage::simple(app, error);
+  const std::size_t secret = std::min(text.find("://"), text.find("password="));
+  if (secret == std::string::npos) return text;
+  return text.substr(0, secret) + "...\nA database's URL goes after --store.\n";
+}
+
 void ReadEnvironmentToo(CLI::App& app) {
   for (CLI::Option* option : app.get_options()) {
     if (option == app.get_help_ptr() || option == app.get_version_ptr()) continue;
@@ -186,7 +202,9 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
       "error.\nA SIZE may have a unit, as in 32MiB. A TIME is like 500ms, 30s or 5m.");
   app.set_version_flag("--version", "invsort-server " INVSORT_VERSION);
   app.option_defaults()->take_last();
+  app.failure_message(DescribeMistake);
   AddBackup(app, flags);
+  AddImport(app, flags);
   AddTokenCommands(app, flags);
   AddServing(app, flags);
   AddStore(app, flags);

@@ -16,7 +16,7 @@
 namespace invsort::server {
 
 struct Flags {
-  enum class Command { kServe, kBackup, kCreateToken, kListTokens, kRevokeToken };
+  enum class Command { kServe, kBackup, kImport, kCreateToken, kListTokens, kRevokeToken };
   Command command = Command::kServe;
 
   std::string listen = "127.0.0.1:50051";
@@ -31,6 +31,7 @@ struct Flags {
   bool read_only = false;
   bool skip_store_check = false;
   std::string backup_file;
+  std::string import_file;
 
   GateOptions gate;
   TlsOptions tls;

@@ -16,6 +16,8 @@ absl::Status Run(const Flags& flags) {
   switch (flags.command) {
     case Flags::Command::kBackup:
       return BackUpStore(flags);
+    case Flags::Command::kImport:
+      return ImportIntoStore(flags);
     case Flags::Command::kCreateToken:
       return CreateTokenCommand(flags);
     case Flags::Command::kListTokens:

@@ -13,4 +13,7 @@ absl::StatusOr<std::unique_ptr<Store>> OpenStore(const Flags& flags);
 
 absl::Status BackUpStore(const Flags& flags);
 
+// Prints how much it copied.
+absl::Status ImportIntoStore(const Flags& flags);
+
 }  // namespace invsort::server

@@ -12,3 +12,6 @@ invsort_test(server_test
           simulation/simulation.cc simulation/simulation_test.cc store/faulty_disk.cc
           store/sqlite_test.cc
   LIBS store_contract invsort_session invsort_sqlite SQLite::SQLite3)
+
+# The same contract on a PostgreSQL that the test starts, and what only that store can meet.
+invsort_test(postgres_test SOURCES postgres/postgres_test.cc LIBS store_contract invsort_postgres)

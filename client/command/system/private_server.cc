@@ -66,7 +66,7 @@ void ReadEither(Child& child, std::string& output, std::string& errors) {
 }  // namespace
 
 std::string CanonicalStore(const std::string& store) {
-  if (store.empty() || store.find("://") != std::string::npos) return store;
+  if (store.empty()) return store;
   return fs::weakly_canonical(fs::absolute(store));
 }
 

@@ -148,8 +148,10 @@ absl::StatusOr<JobRow> SqlStore::Claim(const std::string& job_id, std::optional<
         "UPDATE jobs SET fence = fence + 1, owner = $2, budget = $3, result_parts = 0, "
         "figures = $4 WHERE id = $1",
         {job_id, owner_, budget, Blob{}});
+    INVSORT_ASSIGN_OR_RETURN(job, Lock(transaction, job_id));
+    // Last, since it locks counts that other jobs share.
     SetState(transaction, job, JobState::kRunning, now);
-    return Lock(transaction, job_id);
+    return job;
   });
 }
 

@@ -1,0 +1,134 @@
+#include "server/store/postgres/import.h"
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "server/base/log.h"
+#include "server/base/status.h"
+#include "server/ledger/hash.h"
+#include "server/store/sql/job_table.h"
+#include "server/store/sql/schema.h"
+
+namespace invsort::server {
+namespace {
+
+using sql::Cells;
+using sql::Row;
+using sql::Rows;
+using sql::Transaction;
+
+// A row can hold megabytes.
+constexpr int kPageRows = 64;
+
+std::string Placeholders(std::size_t count) {
+  std::string text = "$1";
+  for (std::size_t i = 2; i <= count; ++i) absl::StrAppend(&text, ", $", i);
+  return text;
+}
+
+// SQLite must be told that a key is text. PostgreSQL takes any string as bytes, and infers.
+std::vector<sql::Param> ToParams(std::span<const sql::Cell> cells, bool as_text) {
+  std::vector<sql::Param> params(cells.size(), std::nullopt);
+  for (std::size_t i = 0; i < cells.size(); ++i) {
+    if (const auto* number = std::get_if<std::int64_t>(&cells[i])) params[i] = *number;
+    if (const auto* bytes = std::get_if<std::string>(&cells[i])) {
+      params[i] = as_text ? sql::Param(*bytes) : sql::Param(sql::Blob{*bytes});
+    }
+  }
+  return params;
+}
+
+// Pages by the primary key, which in every table is its first columns.
+void CopyTable(Transaction& source, Transaction& target, const std::string& table) {
+  std::vector<std::string> key;
+  for (const Row& row :
+       source.Run("SELECT name FROM pragma_table_info($1) WHERE pk > 0 ORDER BY pk", {table})) {
+    key.push_back(Cells(row).Text());
+  }
+  const std::string columns = absl::StrJoin(key, ", ");
+  const std::string order = absl::StrCat(" ORDER BY ", columns, " LIMIT ", kPageRows);
+  const std::string next_page = absl::StrCat("SELECT * FROM ", table, " WHERE (", columns, ") > (",
+                                             Placeholders(key.size()), ")", order);
+  Rows page = source.Run(absl::StrCat("SELECT * FROM ", table, order));
+  while (!page.empty()) {
+    const std::string insert =
+        absl::StrCat("INSERT INTO ", table, " VALUES (", Placeholders(page[0].size()), ")");
+    for (const Row& row : page) target.Execute(insert, ToParams(row, /*as_text=*/false));
+    // Waits for the inserts, and has no rows if one failed.
+    if (target.Run("SELECT 1").empty()) return;
+    page = source.Execute(next_page,
+                          ToParams(std::span(page.back()).first(key.size()), /*as_text=*/true));
+  }
+}
+
+bool ChainHolds(Transaction& target, const JobRow& job) {
+  Hash head{};
+  for (std::uint64_t next = 0; next < job.record_count;) {
+    const Rows page = target.Run(
+        "SELECT hash, bytes FROM records WHERE job_id = $1 AND sequence >= $2 "
+        "ORDER BY sequence LIMIT $3",
+        {job.id, next, kPageRows});
+    if (page.empty()) return false;
+    for (const Row& row : page) {
+      Cells cells(row);
+      const Hash stored = sql::ToHash(cells.Text());
+      head = Chain(head, cells.Text());
+      if (head != stored) return false;
+    }
+    next += page.size();
+  }
+  return head == job.head;
+}
+
+absl::StatusOr<Imported> CheckChains(Transaction& target) {
+  const std::string next_page =
+      absl::StrCat("SELECT ", sql::kJobColumns, " FROM jobs WHERE id > $1 ORDER BY id LIMIT $2");
+  Imported imported;
+  JobRow job;
+  while (true) {
+    const Rows page = target.Run(next_page, {job.id, kPageRows});
+    if (page.empty()) return imported;
+    for (const Row& row : page) {
+      job = sql::ToJob(row);
+      if (!ChainHolds(target, job)) {
+        return absl::DataLossError(absl::StrCat("The ledger of job ", Quoted(job.id),
+                                                " is damaged, so nothing was copied. Import a "
+                                                "backup in which `invsort audit` passes."));
+      }
+      ++imported.jobs;
+      imported.records += job.record_count;
+    }
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<Imported> ImportStore(sql::Database& sqlite, sql::Database& postgres) {
+  INVSORT_RETURN_IF_ERROR(sqlite.Read([&](Transaction& source) {
+    INVSORT_ASSIGN_OR_RETURN(const bool present, sql::HasSchema(source, sqlite.dialect()));
+    return present ? absl::OkStatus()
+                   : absl::FailedPreconditionError("The file is empty, and not a store.");
+  }));
+  INVSORT_RETURN_IF_ERROR(sql::EnsureSchema(postgres));
+  Imported imported;
+  const auto copy = [&](Transaction& target) {
+    target.Run("SET LOCAL idle_in_transaction_session_timeout = 0");
+    target.Run("LOCK TABLE jobs IN EXCLUSIVE MODE");
+    if (!target.Run("SELECT id FROM jobs LIMIT 1").empty()) {
+      return absl::FailedPreconditionError(
+          "The PostgreSQL store already has jobs. Import into a new database.");
+    }
+    INVSORT_RETURN_IF_ERROR(sqlite.Read([&](Transaction& source) {
+      for (const char* table : sql::DataTables()) CopyTable(source, target, table);
+      return absl::OkStatus();
+    }));
+    INVSORT_ASSIGN_OR_RETURN(imported, CheckChains(target));
+    return absl::OkStatus();
+  };
+  INVSORT_RETURN_IF_ERROR(postgres.Write(copy));
+  return imported;
+}
+
+}  // namespace invsort::server
