@@ -25,6 +25,8 @@ constexpr milliseconds kLongestPause(3'000);
 constexpr milliseconds kSteadyStream(5'000);
 // An attempt that failed only after this long may still lie in a frozen replica's queue.
 constexpr milliseconds kStalledAttempt(1'000);
+// The least that the server is given to reply to a stream's first message.
+constexpr milliseconds kLeastPatience(10'000);
 // How long to wait for the ledger before leaving a stream. The journal has the answers anyway.
 constexpr milliseconds kFlushTimeout(3'000);
 
@@ -80,6 +82,10 @@ class Job {
     const auto retraction = accepted_ ? journal_.UnconfirmedRetraction() : std::nullopt;
     const auto opened = Clock::now();
     Stream stream(server_, FirstMessage(retraction), answer_journal_, options_.on_progress);
+    // A proxy answers pings itself, so nothing else shows that the replica behind it has frozen.
+    stream.AwaitGreeting(
+        std::max(4 * server_.heartbeat_interval, kLeastPatience) * (1 + stalled_attempts_),
+        options_.stop);
     const auto first = stream.Next(options_.stop);
     ThrowIfStopped();
     if (!first && retraction && stream.error().code() == Code::kInvalid) {

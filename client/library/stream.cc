@@ -42,6 +42,14 @@ std::optional<v1::SortResponse> Stream::Next(const std::stop_token& stop) {
   return message;
 }
 
+void Stream::AwaitGreeting(std::chrono::milliseconds patience, const std::stop_token& stop) {
+  std::unique_lock lock(mutex_);
+  if (received_.wait_for(lock, stop, patience, [this] { return greeted_ || ended_; })) return;
+  error_ = channel_.ToError({grpc::UNAVAILABLE, "it did not accept the job in time"});
+  lock.unlock();
+  call_->context.TryCancel();
+}
+
 void Stream::Send(std::span<const std::uint64_t> ids, std::span<const Ordering> orderings,
                   Money cost) {
   const std::lock_guard lock(mutex_);
@@ -104,6 +112,7 @@ void Stream::Read(v1::SortRequest first) {
 void Stream::Receive(v1::SortResponse message) {
   if (message.has_progress() && on_progress_) on_progress_(FromMessage(message.progress()));
   const std::lock_guard lock(mutex_);
+  greeted_ = true;
   if (message.has_progress()) {
     batches_acknowledged_ = message.progress().acknowledged_batches();
     progress_.rounds = message.progress().rounds();

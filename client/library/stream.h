@@ -32,6 +32,9 @@ class Stream {
   // Waits for a message other than progress. None after the last, or on a request to stop.
   std::optional<v1::SortResponse> Next(const std::stop_token& stop);
 
+  // Ends the stream if the server says nothing at all within `patience`.
+  void AwaitGreeting(std::chrono::milliseconds patience, const std::stop_token& stop);
+
   // Queues answers, whose prices add up to `cost`.
   void Send(std::span<const std::uint64_t> ids, std::span<const Ordering> orderings, Money cost);
   // Waits until the queued answers are in the ledger, the stream has ended, or time is up.
@@ -66,6 +69,7 @@ class Stream {
   std::uint64_t batches_sent_ = 0;
   std::uint64_t batches_acknowledged_ = 0;
   Progress progress_;
+  bool greeted_ = false;
   bool ended_ = false;
   std::optional<Error> error_;
 
