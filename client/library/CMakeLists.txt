@@ -7,3 +7,16 @@ target_compile_features(invsort_client PUBLIC cxx_std_20)
 target_include_directories(invsort_client
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/client/include>
          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+# The package behind find_package(invsort). A project that embeds this one installs none of it.
+if(PROJECT_IS_TOP_LEVEL)
+  include(CMakePackageConfigHelpers)
+  set(package ${CMAKE_INSTALL_LIBDIR}/cmake/invsort)
+  write_basic_package_version_file(invsort-config-version.cmake COMPATIBILITY SameMajorVersion)
+  install(TARGETS invsort_client invsort_messages invsort_proto EXPORT invsort-targets)
+  install(EXPORT invsort-targets NAMESPACE invsort:: DESTINATION ${package})
+  install(FILES invsort-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/invsort-config-version.cmake
+          DESTINATION ${package})
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/client/include/invsort ${PROJECT_SOURCE_DIR}/proto/invsort
+          TYPE INCLUDE)
+endif()
