@@ -29,8 +29,7 @@ class AnswerBook {
 
   explicit AnswerBook(std::size_t items);
 
-  // The pair's note, 0 if it has none; and its slot, which is good for the next Add() and, once
-  // added, for good.
+  // The pair's note, 0 if it has none; and its slot, or the one that Add() would give it.
   Note Find(Item later, Item earlier, Slot& slot) const {
     slot = static_cast<Slot>(Count(later) + 1);
     if (InHalf(later, 0, earlier) || (slot > kHalf && InHalf(later, kHalf, earlier))) [[unlikely]] {
@@ -40,8 +39,9 @@ class AnswerBook {
     return slot < kSlots ? 0 : FindSpilled(later, earlier);
   }
 
-  // Files a pair that Find() did not find.
-  void Add(Item later, Item earlier, Slot slot, Note note) {
+  // Files a pair that is not on file.
+  void Add(Item later, Item earlier, Note note) {
+    const auto slot = static_cast<Slot>(Count(later) + 1);
     if (slot < kSlots) *Cell(later, 0) = kCountMark | slot;
     Write(later, earlier, slot, note);
   }

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cassert>
 #include <numeric>
-#include <tuple>
 #include <utility>
 
 namespace invsort::core {
@@ -38,7 +37,10 @@ Ordering OrderingOf(AnswerBook::Note note, bool reverse) {
   return static_cast<Ordering>(Turn(note & AnswerBook::kOrdering, reverse));
 }
 
-Item Later(const Question& ask) { return std::max(ask.left, ask.right); }
+template <typename Pair>
+Item Later(const Pair& pair) {
+  return std::max(pair.left, pair.right);
+}
 
 }  // namespace
 
@@ -58,22 +60,24 @@ AnswerBook::Note Asker::Find(Item a, Item b) const {
   return book_.Find(std::max(a, b), std::min(a, b), slot);
 }
 
-void Asker::ChooseMembers(Item& a, Item& b) const {
-  if (!groups_.IsMixed(a) && !groups_.IsMixed(b)) return;
+std::pair<Item, Item> Asker::ChooseMembers(Item a, Item b) const {
+  const std::pair heads(a, b);
+  if (!groups_.IsMixed(a) && !groups_.IsMixed(b)) return heads;
   const auto cheapest = groups_.CheapestPair(a, b);
-  if (cheapest == std::pair(a, b) || (Find(a, b) & AnswerBook::kAsked) != 0) return;
-  std::tie(a, b) = cheapest;
+  return cheapest == heads || (Find(a, b) & AnswerBook::kAsked) != 0 ? heads : cheapest;
 }
 
-void Asker::Know(Item left, Item right, Ordering ordering) {
-  const Item a = shuffled_[left];
-  const Item b = shuffled_[right];
-  const Item later = std::max(a, b);
-  const Item earlier = std::min(a, b);
-  AnswerBook::Slot slot = 0;
-  [[maybe_unused]] const AnswerBook::Note note = book_.Find(later, earlier, slot);
-  assert(a != b && note == 0);
-  book_.Add(later, earlier, slot, NoteOf(ordering, a < b));
+void Asker::FileKnown() {
+  for (Known& known : known_)
+    known = {shuffled_[known.left], shuffled_[known.right], known.ordering};
+  for (std::size_t i = 0; i < known_.size(); ++i) {
+    if (i + kAhead < known_.size()) book_.Prefetch(Later(known_[i + kAhead]), 0);
+    const auto [a, b, ordering] = known_[i];
+    const Item later = std::max(a, b);
+    book_.Add(later, a ^ b ^ later, NoteOf(ordering, a < b));
+  }
+  any_known_ |= !known_.empty();
+  known_.clear();
 }
 
 std::optional<Ordering> Asker::Lookup(Item left, Item right) {
@@ -84,6 +88,7 @@ std::optional<Ordering> Asker::Lookup(Item left, Item right) {
 }
 
 void Asker::MakeRound() {
+  FileKnown();
   const std::size_t count = asks_.size();
   answers_.resize(count);
   questions_.resize(count);
@@ -92,20 +97,23 @@ void Asker::MakeRound() {
   bool any_new = false;  // to this run, even if the ledger has it
   for (std::uint32_t ticket = 0; ticket < count; ++ticket) {
     if (ticket + 2 * kAhead < count) {
-      book_.Prefetch(Later(asks_[ticket + 2 * kAhead]), 0);
-      const Question& coming = asks_[ticket + kAhead];
-      book_.PrefetchRest(Later(coming));
+      const Asked& coming = asks_[ticket + kAhead];
+      if (!coming.is_new || any_known_) {
+        book_.Prefetch(Later(asks_[ticket + 2 * kAhead]), 0);
+        book_.PrefetchRest(Later(coming));
+      }
       __builtin_prefetch(&originals_[coming.left]);
       __builtin_prefetch(&originals_[coming.right]);
     }
-    const auto [a, b, phase] = asks_[ticket];
+    const auto [a, b, phase, is_new] = asks_[ticket];
     const Item later = std::max(a, b);
     const Item earlier = a ^ b ^ later;
     AnswerBook::Slot slot = 0;
-    const AnswerBook::Note note = book_.Find(later, earlier, slot);
+    const bool look = !is_new || any_known_;
+    const AnswerBook::Note note = look ? book_.Find(later, earlier, slot) : 0;
     any_new |= (note & AnswerBook::kAsked) == 0;
     if (note == 0) {
-      book_.Add(later, earlier, slot, AnswerBook::kAsked);
+      if (look) book_.Add(later, earlier, AnswerBook::kAsked);
       // The side depends on the seed and the pair alone, so a question is the same in every run.
       const std::uint64_t side = Scramble(side_seed_ + (std::uint64_t{later} << 32 | earlier)) & 1;
       const Item left = earlier ^ ((a ^ b) & (0U - static_cast<Item>(side)));
@@ -124,6 +132,7 @@ void Asker::MakeRound() {
 }
 
 void Asker::FileAnswers() {
+  FileKnown();
   const std::size_t count = arrivals_.size();
   for (std::size_t i = std::exchange(filed_, count); i < count; ++i) {
     if (i + kAhead < count) {
@@ -131,11 +140,16 @@ void Asker::FileAnswers() {
       book_.Prefetch(Later(asks_[coming.ticket]), coming.slot);
     }
     const Open open = open_[arrivals_[i]];
-    const auto [a, b, phase] = asks_[open.ticket];
+    const auto [a, b, phase, is_new] = asks_[open.ticket];
     const Item later = std::max(a, b);
     const auto answer = static_cast<Ordering>(NoteOf(given_[arrivals_[i]], open.swapped));
     answers_[open.ticket] = answer;
-    book_.Write(later, a ^ b ^ later, open.slot, NoteOf(answer, a < b) | AnswerBook::kAsked);
+    const AnswerBook::Note note = NoteOf(answer, a < b) | AnswerBook::kAsked;
+    if (open.slot == 0) {
+      book_.Add(later, a ^ b ^ later, note);
+    } else {
+      book_.Write(later, a ^ b ^ later, open.slot, note);
+    }
   }
 }
 
@@ -148,7 +162,7 @@ void Asker::Resume() {
   assert(unanswered() == 0);
   FileAnswers();
   for (std::uint32_t ticket : repeats_) {
-    const auto [a, b, phase] = asks_[ticket];
+    const auto [a, b, phase, is_new] = asks_[ticket];
     answers_[ticket] = OrderingOf(Find(a, b), a < b);
   }
   asks_.clear();

@@ -16,6 +16,8 @@
 #include <functional>
 #include <optional>
 #include <span>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "core/asking/answer_book.h"
@@ -37,11 +39,9 @@ class Asker {
   // --- For the algorithms.
 
   // Asks how the group of head `a` compares with the group of head `b`.
-  Ticket Ask(Item a, Item b, Phase phase) {
-    if (groups_.any_mixed()) ChooseMembers(a, b);
-    asks_.push_back({a, b, phase});
-    return asks_.size() - 1;
-  }
+  Ticket Ask(Item a, Item b, Phase phase) { return Queue(a, b, phase, false); }
+  // The same for a caller that knows this run has never asked the pair, which saves looking.
+  Ticket AskNew(Item a, Item b, Phase phase) { return Queue(a, b, phase, true); }
 
   Ticket next_ticket() const { return asks_.size(); }
   Ordering operator[](Ticket ticket) const { return answers_[ticket]; }
@@ -60,7 +60,11 @@ class Asker {
 
   // --- For the engine, whose header describes these.
 
-  void Know(Item left, Item right, Ordering ordering);
+  void Know(Item left, Item right, Ordering ordering) {
+    constexpr std::size_t kMostUnfiled = 4096;
+    known_.push_back({left, right, ordering});
+    if (known_.size() == kMostUnfiled) FileKnown();
+  }
   std::optional<Ordering> Lookup(Item left, Item right);
   std::span<const Question> questions() const { return questions_; }
   void Answer(std::size_t index, Ordering ordering) {
@@ -75,7 +79,7 @@ class Asker {
   // Gives the waiting tasks their answers, and so makes the next round. It may have no questions.
   void Resume();
 
-  // Brings book() up to date with Answer().
+  // Brings book() up to date with Know() and Answer().
   void FileAnswers();
   const AnswerBook& book() const { return book_; }
   // The job's number for each of the algorithms' items.
@@ -84,15 +88,37 @@ class Asker {
   const std::vector<Item>& shuffled() const { return shuffled_; }
 
  private:
+  struct Asked {
+    Item left;
+    Item right;
+    Phase phase;
+    bool is_new;
+  };
+
+  struct Known {
+    Item left;
+    Item right;
+    Ordering ordering;
+  };
+
   // A question of this round that the oracle must answer.
   struct Open {
     std::uint32_t ticket;
-    AnswerBook::Slot slot;
-    bool swapped;  // the oracle sees the task's two items the other way round
+    AnswerBook::Slot slot;  // 0 if it is not in the book yet
+    bool swapped;           // the oracle sees the task's two items the other way round
   };
 
+  Ticket Queue(Item a, Item b, Phase phase, bool is_new) {
+    if (groups_.any_mixed()) [[unlikely]] {
+      std::tie(a, b) = ChooseMembers(a, b);
+    }
+    asks_.push_back({a, b, phase, is_new});
+    return asks_.size() - 1;
+  }
+
   AnswerBook::Note Find(Item a, Item b) const;
-  void ChooseMembers(Item& a, Item& b) const;
+  std::pair<Item, Item> ChooseMembers(Item a, Item b) const;
+  void FileKnown();
   void MakeRound();
 
   const Terms& terms_;
@@ -105,7 +131,7 @@ class Asker {
 
   // Ask() only takes note. The book is read and written for a whole round at once, in tight loops
   // that can fetch its rows ahead of need.
-  std::vector<Question> asks_;          // by ticket
+  std::vector<Asked> asks_;             // by ticket
   std::vector<Ordering> answers_;       // by ticket
   std::vector<std::uint32_t> repeats_;  // tickets whose pair is open under another ticket
   std::vector<Question> questions_;
@@ -113,6 +139,8 @@ class Asker {
   std::vector<Ordering> given_;          // by question
   std::vector<std::uint32_t> arrivals_;  // the questions answered
   std::size_t filed_ = 0;                // how many of those are in the book
+  std::vector<Known> known_;             // not in the book yet
+  bool any_known_ = false;
   std::uint64_t rounds_ = 0;
   std::vector<std::coroutine_handle<>> waiting_;
   std::vector<std::coroutine_handle<>> resuming_;

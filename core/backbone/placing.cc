@@ -176,7 +176,7 @@ Task PlacePart(Backbone& backbone, const Snapshot& snapshot, Trees& trees,
       if (pivot == kNoItem) {
         finished.push_back(search);
       } else {
-        asker.Ask(search.item, pivot, Phase::kPlacing);
+        asker.AskNew(search.item, pivot, Phase::kPlacing);
         searches[kept++] = search;
       }
     }

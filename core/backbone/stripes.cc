@@ -36,6 +36,7 @@ class Stripes {
     for (std::size_t s = 0; s + (cut_ ? 1 : 0) < wanted_stripes_; ++s) {
       if (stripes_[s].sortable) unsorted.push_back(s);
     }
+    co_await SortPairs(unsorted);
     const auto sort = [&](std::size_t i) { return Sort(stripes_[unsorted[i]], kKeepAll); };
     co_await SideBySide(asker_, unsorted.size(), sort);
     if (cut_) co_await SortAroundCut();
@@ -100,6 +101,25 @@ class Stripes {
     std::ranges::sort(run);  // into the order of admission, which is random
     co_await SortRun(asker_, run, keep);
     Store(stripe, run);
+  }
+
+  // Where the classes mix, half the stripes to sort are of two items, too little work for a task
+  // each. This sorts them and takes them off the list.
+  Task SortPairs(std::vector<std::size_t>& unsorted) {
+    const auto is_pair = [&](std::size_t s) { return stripes_[s].end - stripes_[s].start == 2; };
+    Ticket ticket = asker_.next_ticket();
+    for (std::size_t s : unsorted) {
+      if (!is_pair(s)) continue;
+      asker_.Ask(stripes_[s].representative, Greatest(stripes_[s]), Phase::kStripeSorting);
+    }
+    co_await asker_.Answers();
+    std::erase_if(unsorted, [&](std::size_t s) {
+      if (!is_pair(s)) return false;
+      const Ordering answer = asker_[ticket++];
+      Stripe& stripe = stripes_[s];
+      if (answer == Ordering::kGreater) std::swap(items_[stripe.start], items_[++stripe.middle]);
+      return answer != Ordering::kEqual;  // Sort() merges a tie, from the answer on file
+    });
   }
 
   // The k-th item is in the last wanted stripe, unless that overlaps a neighbour.

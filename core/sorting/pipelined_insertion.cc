@@ -68,8 +68,10 @@ class Pipeline {
 
   void Ask() {
     first_ = asker_.next_ticket();
-    for (const Search& search : searches_) {
-      asker_.Ask(search.item, chain_[Probe(search)], Phase::kStripeSorting);
+    constexpr std::size_t kAhead = 16;
+    for (std::size_t i = 0; i < searches_.size(); ++i) {
+      if (i + kAhead < searches_.size()) __builtin_prefetch(&chain_[Probe(searches_[i + kAhead])]);
+      asker_.Ask(searches_[i].item, chain_[Probe(searches_[i])], Phase::kStripeSorting);
     }
   }
 

@@ -9,9 +9,6 @@
 //     certifies the seam with one question, or mends it.
 // So no same-class question is asked before the stripes are sorted. The exception is a seam with a
 // forbidden class, which sorting cannot settle: it gets the paper's cheapest certificate.
-//
-// Its only randomness is the order of admission, so an answer that is retracted and changed leaves
-// most of the other questions as they were.
 #pragma once
 
 #include "core/backbone/backbone.h"

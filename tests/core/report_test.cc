@@ -91,7 +91,7 @@ TEST(Guarantee, FollowsThePlanAndTheStrategy) {
 void File(AnswerBook& book, Item later, Item earlier, Ordering answer) {
   AnswerBook::Slot slot = 0;
   if (book.Find(later, earlier, slot) != 0) return;
-  book.Add(later, earlier, slot, static_cast<AnswerBook::Note>(answer));
+  book.Add(later, earlier, static_cast<AnswerBook::Note>(answer));
 }
 
 TEST(RankBounds, CountWhatFollowsThroughOtherItems) {
