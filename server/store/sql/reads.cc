@@ -140,6 +140,8 @@ absl::StatusOr<std::map<JobState, std::uint64_t>> SqlStore::CountByState(
 absl::StatusOr<std::vector<SpendTotal>> SqlStore::SumSpend(const SpendQuery& query) {
   Where where;
   where.AddIfSet("tenant = ", query.tenant);
+  // The keys begin with the tenant, so naming them all spares reading the days outside the period.
+  if (!query.tenant) where.Add("tenant IN (SELECT tenant FROM job_counts)");
   if (!query.first_day.empty()) where.Add("day >= " + where.Bind(query.first_day));
   if (!query.last_day.empty()) where.Add("day <= " + where.Bind(query.last_day));
   const std::string group =

@@ -30,6 +30,8 @@ constexpr std::array kStatements = {
     "CREATE INDEX jobs_by_label ON jobs (label, create_time, id)",
     "CREATE INDEX jobs_by_tenant_state ON jobs (tenant, state, create_time, id)",
     "CREATE INDEX jobs_by_tenant_label ON jobs (tenant, label, create_time, id)",
+    "CREATE INDEX jobs_by_label_state ON jobs (label, state, create_time, id)",
+    "CREATE INDEX jobs_by_tenant_label_state ON jobs (tenant, label, state, create_time, id)",
 
     R"(CREATE TABLE records (
       job_id {text}, sequence {int}, hash {blob}, bytes {blob}, PRIMARY KEY (job_id, sequence)))",
