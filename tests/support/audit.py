@@ -70,7 +70,7 @@ class Client:
         path = path if path.startswith("/") else f"/api/v1/{path}"
         headers = {"Connection": "close", **dict(self.metadata), **(headers or {})}
         connection = self.connect()
-        connection.request(method, path + (f"?{urlencode(query)}" if query else ""), headers=headers)
+        connection.request(method, f"{path}?{urlencode(query)}" if query else path, None, headers)
         return connection.getresponse()
 
     def fetch(self, path, **options):

@@ -56,12 +56,12 @@ export function band(job) {
     'preserveAspectRatio': 'none',
     'shape-rendering': 'crispEdges',
     'role': 'img',
-    'aria-label': `The classes of the items from least to greatest: ${caption(job)}`,
+    'aria-label': `The classes of the items from first to last: ${caption(job)}`,
   });
   picture.append(...classes.map(({index, path}) => svg('path', {d: path, fill: colour(index)})));
   return [
     picture,
-    el('p.row.apart.quiet', el('span', 'least'), el('span', caption(job)), el('span', 'greatest')),
+    el('p.row.apart.quiet', el('span', 'first'), el('span', caption(job)), el('span', 'last')),
     el('ul.row.legend', classes.map((outline) => legendEntry(outline, job.report.classes))),
   ];
 }

@@ -38,6 +38,16 @@ export function headline(job) {
   ];
 }
 
+// The floor bounds the mean over shuffles, so one lucky job can come in under it.
+function aboveFloor(job) {
+  const {total_cost: bill, floor_cost: floor} = job.report;
+  if (!isComplete(job) || !Number(floor)) return null;
+  const excess = share(bill, floor) - 1;
+  const place = excess > 0 ? `${percent(excess)} above` : 'no more than';
+  return el('p.notice.verdict', 'The bill is ', el('strong', place),
+      ' the floor, which no method beats on average.');
+}
+
 export function yardsticks(job) {
   const {report} = job;
   const finished = (name, units, kind, absent) => (isComplete(job) ?
@@ -52,7 +62,7 @@ export function yardsticks(job) {
         'Such a sort would ask questions that this job forbids.'),
   ];
   const longest = Math.max(...rows.map((row) => Number(row.units || 0)));
-  return bars(rows.map(({name, units, kind, absent}) => (units === undefined ?
+  const drawn = bars(rows.map(({name, units, kind, absent}) => (units === undefined ?
       {name, figure: '–', note: absent} :
       {
         name: [name, kind === 'estimate' && [' ', el('span.badge', 'estimate')]],
@@ -61,6 +71,7 @@ export function yardsticks(job) {
         kind,
         note: TERMS[name],
       })));
+  return [aboveFloor(job), drawn];
 }
 
 function part(report, name, cost, note) {

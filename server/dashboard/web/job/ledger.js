@@ -10,7 +10,7 @@ const PAGE_SIZE = 15;
 
 function columns(report) {
   const item = (index, itsClass) =>
-    [`${index} `, el('span.quiet', className(report.classes[itsClass]))];
+    [`#${index} `, el('span.quiet', className(report.classes[itsClass]))];
   const unlessRetracted = (content) => (entry) => (entry.retraction ? '' : content(entry));
   return [
     ['Record', (entry) => entry.sequence, 'optional'],
@@ -29,10 +29,10 @@ function verdict(check, job) {
   if (!check.intact) {
     return el('p.notice.bad', el('strong', 'The ledger fails its check. '), check.problem);
   }
-  const behind = check.ledger_head !== job.report.ledger_head && job.state === 'JOB_STATE_RUNNING';
+  const behind = check.ledger_head !== job.report.ledger_head;
   return el('p.notice.good', el('strong', 'The chain is intact. '),
-      `${counted(check.record_count, 'record')} checked; the charges come to `,
-      money(check.total_cost, job.report), behind ? ', the bill when checked.' : ', the bill.',
+      `${counted(check.record_count, 'record')} checked. Their charges add up to the bill`,
+      behind ? ' as it then was, ' : ', ', money(check.total_cost, job.report), '.',
       el('br'), 'Head: ', el('code', check.ledger_head));
 }
 

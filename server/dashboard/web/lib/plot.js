@@ -73,16 +73,16 @@ export class Plot {
       },
       scales: {
         x: {
-          ...(this.type === 'line' ? {type: 'linear', bounds: 'data'} : {}),
+          type: this.type === 'line' ? 'linear' : 'category',
           grid: {display: false, borderColor: line},
           title: {...text, display: true, text: this.across},
           ticks: {...text, maxRotation: 0, autoSkipPadding: 24, precision: 0},
         },
         y: {
           beginAtZero: true,
-          grid: {color: line, drawBorder: false},
+          grid: {color: line, drawBorder: false, drawTicks: false},
           title: {...text, display: true, text: currencyName(this.unit)},
-          ticks: {...text, maxTicksLimit: 6},
+          ticks: {...text, maxTicksLimit: 6, padding: 8},
         },
       },
     };

@@ -15,7 +15,7 @@ export const STATES = {
         'continues it, and nothing is paid for twice.',
   },
   JOB_STATE_DETACHED: {
-    name: 'Waiting',
+    name: 'Detached',
     meaning: 'Unfinished, with no oracle connected. It spends nothing until it is resumed.',
   },
   JOB_STATE_CANCELLED: {name: 'Cancelled', meaning: 'Stopped for good. Its charges stay.'},

@@ -2,7 +2,7 @@
 import {address, go} from '../lib/address.js';
 import {get} from '../lib/api.js';
 import {el, fill} from '../lib/dom.js';
-import {addDays, count, counted, money, sum, today} from '../lib/format.js';
+import {addDays, count, counted, currencyName, money, sum, today} from '../lib/format.js';
 import {Live} from '../lib/live.js';
 import {field, options, tile} from '../lib/parts.js';
 import {jobsPart} from './jobs.js';
@@ -31,15 +31,16 @@ async function load() {
 }
 
 function tiles(currencies, counts) {
-  const jobs = (...states) =>
-    sum(counts.filter((c) => states.includes(c.state.slice(10))).map((c) => c.job_count));
+  const jobs = (...states) => sum(counts
+      .filter((c) => states.some((state) => c.state === `JOB_STATE_${state}`))
+      .map((c) => c.job_count));
   const spent = currencies.slice(0, MOST_TILES).map((currency) =>
     tile('Spent', money(currency.cost, currency), `on ${counted(currency.questions, 'answer')}`));
   return [
     spent.length ? spent : tile('Spent', '0', 'in this period'),
-    tile('Running', count(jobs('RUNNING')), 'spending now'),
+    tile('Running', count(jobs('RUNNING')), 'with an oracle connected'),
     tile('Paused', count(jobs('BUDGET_EXHAUSTED', 'DETACHED')),
-        `${count(jobs('BUDGET_EXHAUSTED'))} out of budget`),
+        `${count(jobs('BUDGET_EXHAUSTED'))} out of budget, ${count(jobs('DETACHED'))} detached`),
     tile('Completed', count(jobs('COMPLETED')),
         `of ${counted(sum(counts.map((c) => c.job_count)), 'job')} ever`),
   ];
@@ -55,12 +56,12 @@ function controls(caller) {
   const currencyField = field('Charts in', currency);
   const known = new Set();
   return {
-    node: el('div.row', currencyField, caller.all_tenants && field('Tenant', tenant),
+    node: el('div.row.scope', currencyField, caller.all_tenants && field('Tenant', tenant),
         field('Period', period)),
     show(currencies, chosen, tenantSums) {
       [scope(), ...tenantSums].forEach((named) => named.tenant && known.add(named.tenant));
       fill(tenant, options([['', 'All tenants'], ...[...known].sort().map((t) => [t, t])]));
-      fill(currency, options(currencies.map((c) => [c.key, c.currency || 'units'])));
+      fill(currency, options(currencies.map((c) => [c.key, currencyName(c)])));
       currencyField.hidden = currencies.length < 2;
       currency.value = chosen ? chosen.key : '';
       tenant.value = scope().tenant;
@@ -93,6 +94,6 @@ export function overviewPage({signal, caller}) {
           choices.node),
       live.problem, totals, spend.caveat,
       el('div.columns.uneven', spend.days, running.node),
-      el('div.columns', spend.pairs, spend.tenants), jobs.node);
+      el('div.columns.uneven', spend.pairs, spend.tenants), jobs.node);
   return {node, update: () => [live, running, jobs].forEach((part) => part.refresh())};
 }
