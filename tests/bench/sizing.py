@@ -4,17 +4,19 @@ CPU seconds, transactions and bytes. docs/operations.md sizes a deployment from 
 import os
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from support.audit import Client  # noqa: E402
+from support.audit import Client, make_token  # noqa: E402
 from support.postgres import Postgres, sql  # noqa: E402
-from support.server import Server  # noqa: E402
+from support.server import Server, wait_until  # noqa: E402
 
 # Items, the most questions open at once (0: a whole round), and how many such jobs to run.
-SHAPES = [(100, 1, 10), (100, 0, 100), (10_000, 0, 10), (100_000, 0, 2)]
+SHAPES = [(100, 1, 4), (100, 0, 40), (10_000, 0, 4), (100_000, 0, 1)]
 WAITING_JOBS = 500
+BUSY_JOBS = 8
 
 
 def cpu_seconds(pid):
@@ -69,6 +71,25 @@ def waiting_kilobytes(postgres, folder):
     return grown * 1.024 / WAITING_JOBS
 
 
+def commits_per_sync(postgres, folder, tenant_count):
+    url, file = postgres.create(), Path(folder) / "tokens"
+    tokens = [make_token(file, "oracle", f"t{job % tenant_count}") for job in range(BUSY_JOBS)]
+
+    def totals():
+        """A session has reported its syncs by the time that it has gone."""
+        wait_until(lambda: sql(url, "SELECT count(*) FROM pg_stat_activity "
+                                    "WHERE application_name = 'invsort-server'") == "0")
+        return map(int, sql(url, "SELECT pg_snapshot_xmax(pg_current_snapshot()), wal_sync "
+                                 "FROM pg_stat_wal").split("|"))
+
+    before = totals()
+    with Server(folder, "--tokens", file, store=url) as server:
+        with ThreadPoolExecutor(BUSY_JOBS) as threads:
+            list(threads.map(lambda token: Client(server, token).sort(50, max_in_flight=1), tokens))
+    commits, syncs = (end - start for end, start in zip(totals(), before))
+    return commits / syncs
+
+
 def run():
     print("| job | answers | commits | replica CPU, ms | PostgreSQL CPU, ms | WAL, kB | stored, kB |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
@@ -77,6 +98,9 @@ def run():
             print(measure(postgres, folder, *shape), flush=True)
         print(f"\nEach of {WAITING_JOBS} waiting jobs of 100 items holds "
               f"{waiting_kilobytes(postgres, folder):.0f} kB of the replica's memory.")
+        one, many = (commits_per_sync(postgres, folder, count) for count in (1, BUSY_JOBS))
+        print(f"{BUSY_JOBS} busy jobs make {one:.1f} commits for each sync of the log if they are "
+              f"one tenant's, and {many:.1f} if they are {BUSY_JOBS} tenants'.")
 
 
 if __name__ == "__main__":

@@ -45,7 +45,6 @@ def test_the_same_timeout_cuts_a_stream_to_a_frozen_replica(stack):
     finally:
         stack.thaw("replica-1")
         stack.thaw("replica-2")
-        wait_until(lambda: stack.healthy("proxy"))
     oracle.check(oracle.run(client.server))
 
 
@@ -72,6 +71,6 @@ def test_no_call_goes_to_a_replica_that_is_frozen_or_draining(stack):
     stack.freeze("replica-1")
     assert all(client.sort(5).job_id in stack.log("replica-2") for _ in range(4))
     stack.thaw("replica-1")
-    stack.processes["replica-1"].terminate()
-    wait_until(lambda: not stack.healthy("replica-1"))
-    assert all(client.sort(5).job_id in stack.log("replica-2") for _ in range(4))
+    stack.processes["replica-2"].terminate()
+    wait_until(lambda: not stack.healthy("replica-2"))
+    assert all(client.sort(5).job_id in stack.log("replica-1") for _ in range(4))

@@ -48,6 +48,8 @@ def test_another_project_can_fetch_the_library_alone(tmp_path):
     for name in ("client", "core", "proto", "server"):
         shutil.copytree(ROOT / name, origin / name)
     shutil.copy(ROOT / "CMakeLists.txt", origin)
+    (origin / "build").mkdir()  # cloning would remove a build folder that FetchContent had made
+    (origin / "build/.keep").touch()
     git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=0"]
     for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "The working tree"]):
         run(*git, *step)
@@ -76,9 +78,13 @@ def test_the_deb_depends_on_just_the_packages_of_its_libraries(deb):
     package, root = deb
     needed = re.findall(r"NEEDED.*\[(.*)\]", run("readelf", "-d", *root.glob("usr/bin/*")))
     owners = run("dpkg", "--search", *(f"*-linux-gnu*/{name}" for name in set(needed)))
-    depends = run("dpkg-deb", "--field", package, "Depends").split(",")
-    assert {entry.split()[0] for entry in depends} == set(re.findall(r"(?m)^[^:]+(?=:)", owners))
-    assert "libpq5" in owners
+    depends = {entry.split()[0] for entry in run("dpkg-deb", "-f", package, "Depends").split(",")}
+    assert "libpq5" in depends
+    for owner in set(re.findall(r"(?m)^[^:]+(?=:)", owners)):
+        names = {owner, *re.findall(r"[\w.+-]+", run("dpkg-query", "-Wf${Provides}", owner))}
+        assert depends & names, owner
+        depends -= names
+    assert not depends
     assert set(re.findall(r"(?m)^\S+ (\S+)", run("dpkg-deb", "--contents", package))) == {"root/root"}
 
 
