@@ -18,7 +18,7 @@ using Clock = std::chrono::steady_clock;
 using Code = Error::Code;
 using std::chrono::milliseconds;
 
-constexpr milliseconds kFirstContactTimeout(2'000);
+constexpr milliseconds kFirstContactTimeout(1'500);
 constexpr milliseconds kFirstPause(50);
 constexpr milliseconds kLongestPause(3'000);
 // A stream that was accepted and lived this long was a recovery, even with nothing answered.
@@ -176,13 +176,11 @@ class Job {
 
   // Pauses before the next attempt, or throws if there is to be none.
   void Recover(const Error& error) {
-    const milliseconds timeout = accepted_
-                                     ? server_.reconnect_timeout
-                                     : std::min(server_.reconnect_timeout, kFirstContactTimeout);
+    if (!accepted_ && Clock::now() - created_ > kFirstContactTimeout) throw error;
     // A replica that thaws acts on a stalled attempt, and so takes the job from its own client.
     const bool by_ourselves = error.code() == Code::kTakenOver && stalled_attempts_-- > 0;
     const bool passing = by_ourselves || error.code() == Code::kUnreachable;
-    if (!passing || !back_off_.Wait(timeout, options_.stop)) throw error;
+    if (!passing || !back_off_.Wait(server_.reconnect_timeout, options_.stop)) throw error;
     ThrowIfStopped();
     if (options_.on_reconnect) options_.on_reconnect(error);
   }
@@ -197,6 +195,7 @@ class Job {
   Journal& journal_;
   Journal* const answer_journal_;  // null if answers need no journal
   const SortOptions& options_;
+  const Clock::time_point created_ = Clock::now();
   std::string job_id_;
   bool accepted_ = false;
   int stalled_attempts_ = 0;

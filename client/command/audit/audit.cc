@@ -69,34 +69,64 @@ void RefuseToOverwrite(const std::string& target, const std::string& needed) {
   }
 }
 
+// What a server says of a job. Fetch it before the ledger, which only grows, so that the ledger
+// reaches its heads.
+struct Statement {
+  std::optional<v1::Result> totals;
+  std::optional<v1::Result> result;
+  // Why one of them is missing. The ledger is still read, as it may show where the damage lies.
+  std::string damage;
+};
+
+Statement FetchStatement(const AuditService& service, const std::string& job_id) {
+  Statement statement;
+  try {
+    const v1::Job job = service.GetJob(job_id);
+    v1::CostReport& report = *statement.totals.emplace().mutable_report() = job.report();
+    report.set_job_id(job_id);  // so that another job's ledger cannot stand in
+    statement.result = service.GetResult(job_id);
+    if (!statement.result && job.state() == v1::JOB_STATE_COMPLETED) {
+      statement.damage = "The server calls the job completed, but has no result.";
+    }
+  } catch (const Error& error) {
+    if (error.code() != Error::Code::kServer) throw;
+    statement.damage = error.what();
+  }
+  return statement;
+}
+
+// Passes each record to an Auditor or an ExportWriter.
+template <typename Sink>
+void CopyLedger(const AuditService& service, const std::string& job_id, Sink& sink) {
+  service.ReadLedger(job_id, [&](const auto& record, const auto& hash) { sink.Add(record, hash); });
+}
+
 std::vector<std::string> AuditJob(const Flags& flags, const std::string& job_id,
                                   std::vector<Claim> claims) {
   const ServerFlags server = LocateJob(flags.server, job_id);
   const AuditService service(server);
-  // Both before the ledger, which only grows, so that it reaches their heads.
-  v1::Result totals;
-  *totals.mutable_report() = service.GetJob(job_id).report();
-  totals.mutable_report()->set_job_id(job_id);  // so that another job's ledger cannot stand in
-  std::optional<v1::Result> result = service.GetResult(job_id);
-  if (result) claims.push_back(ClaimOfResult("the server's", totals));
+  const auto [totals, result, damage] = FetchStatement(service, job_id);
+  const v1::Result fullest = result.value_or(totals.value_or(v1::Result()));
+  if (result) claims.push_back(ClaimOfResult("the server's", *totals));
 
-  const std::string& path = flags.audit.export_to;
-  if (!path.empty()) {
-    // Whole before it is checked: a ledger that fails is the one most worth keeping.
+  std::vector<std::string> lines;
+  if (const std::string& path = flags.audit.export_to; path.empty()) {
+    if (totals) claims.push_back(ClaimOfResult("the server's", fullest));
+    Auditor auditor(std::move(claims));
+    CopyLedger(service, job_id, auditor);
+    lines = auditor.Finish();
+  } else {
     RefuseToOverwrite(path, server.store);
     RefuseToOverwrite(path, flags.audit.report);
-    ExportWriter writer(path, result ? *result : totals);
-    service.ReadLedger(job_id,
-                       [&](const auto& record, const auto& hash) { writer.Add(record, hash); });
+    // Whole before it is checked: a ledger that fails is the one most worth keeping.
+    ExportWriter writer(path, fullest);
+    CopyLedger(service, job_id, writer);
     writer.Close();
     Say("Exported to " + path + ".");
-    return AuditFile(path, std::move(claims));
+    lines = AuditFile(path, std::move(claims));
   }
-  claims.push_back(ClaimOfResult("the server's", result ? *std::move(result) : totals));
-  Auditor auditor(std::move(claims));
-  service.ReadLedger(job_id,
-                     [&](const auto& record, const auto& hash) { auditor.Add(record, hash); });
-  return auditor.Finish();
+  if (!damage.empty()) throw Finding("The ledger holds, but its order is unproved. " + damage);
+  return lines;
 }
 
 }  // namespace

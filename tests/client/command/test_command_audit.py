@@ -3,8 +3,10 @@
 The forger works from docs/ledger.md and docs/audit.md, and mends the hashes as a cheat would.
 """
 
+import contextlib
 import hashlib
 import json
+import shutil
 import sqlite3
 import struct
 from pathlib import Path
@@ -184,16 +186,24 @@ def test_an_unfinished_job_passes_as_far_as_it_goes(invsort):
     assert "The bill is 8 for 8 answers" in text and "no order to prove" in text
 
 
-def test_a_charge_changed_in_the_store_is_named(invsort):
+def test_tampering_with_the_store_is_named(invsort):
     invsort.run("sort", invsort.table(20), "--by", "value", "--store", "own.db", "--report",
                 "bill.json")
-    store = sqlite3.connect(invsort.folder / "own.db")
-    with store:
-        (record,) = store.execute("SELECT bytes FROM records WHERE sequence = 2").fetchone()
-        store.execute("UPDATE records SET bytes = ? WHERE sequence = 2", [record[:-1] + b"\5"])
-    store.close()
-    failed = invsort.run("audit", "--report", "bill.json", "--export", "evidence", status=8)
-    assert "Record 2, entry" in failed.stderr and "charged 5" in failed.stderr
+    for change, finding in [
+        ("DELETE FROM records WHERE sequence = 3", "Record 3 does not match its hash"),
+        ("DELETE FROM records WHERE sequence > 4", "ends after 5 records"),
+        ("UPDATE records SET bytes = substr(bytes, 1, 20)", "Record 0: it is cut short"),
+        ("UPDATE jobs SET total_cost = 5", "gives the bill as 5"),
+        ("UPDATE results SET bytes = substr(bytes, 1, 20)", "its order is unproved"),
+        ("UPDATE records SET bytes = overcharge(bytes) WHERE sequence = 2", "charged 5"),
+    ]:
+        shutil.copy(invsort.folder / "own.db", invsort.folder / "forged.db")
+        with contextlib.closing(sqlite3.connect(invsort.folder / "forged.db")) as store, store:
+            store.create_function("overcharge", 1, lambda record: record[:-1] + b"\5")
+            store.execute(change)
+        failed = invsort.run("audit", "--report", "bill.json", "--store", "forged.db", "--export",
+                             "evidence", status=8)
+        assert finding in failed.stderr
     assert "Record 2, entry" in invsort.run("audit", "--ledger", "evidence", status=8).stderr
 
 
