@@ -17,6 +17,9 @@ namespace {
 
 using Extent = Claim::Extent;
 
+constexpr const char* kUnproved =
+    "The ledger holds, but the server could not give its result, so its order is unproved.";
+
 Claim ClaimOfHead(const std::string& text) {
   const std::string head = absl::AsciiStrToLower(text);
   if (head.size() != 64 || head.find_first_not_of("0123456789abcdef") != std::string::npos) {
@@ -56,10 +59,14 @@ Claim ClaimOfResult(const std::string& whose, v1::Result result) {
 
 std::vector<std::string> AuditFile(const std::string& path, std::vector<Claim> claims) {
   ExportReader reader(path);
-  claims.push_back(ClaimOfResult("the exported", reader.ReadResult()));
+  v1::Result result = reader.ReadResult();
+  const bool has_head = !result.report().ledger_head().empty();
+  if (has_head) claims.push_back(ClaimOfResult("the exported", std::move(result)));
   Auditor auditor(std::move(claims));
   for (std::string record, hash; reader.ReadRecord(record, hash);) auditor.Add(record, hash);
-  return auditor.Finish();
+  std::vector<std::string> lines = auditor.Finish();
+  if (!has_head) throw Finding(kUnproved);
+  return lines;
 }
 
 void RefuseToOverwrite(const std::string& target, const std::string& needed) {
@@ -106,6 +113,7 @@ std::vector<std::string> AuditJob(const Flags& flags, const std::string& job_id,
   const ServerFlags server = LocateJob(flags.server, job_id);
   const AuditService service(server);
   const auto [totals, result, damage] = FetchStatement(service, job_id);
+  if (!damage.empty()) Say(damage);
   const v1::Result fullest = result.value_or(totals.value_or(v1::Result()));
   if (result) claims.push_back(ClaimOfResult("the server's", *totals));
 
@@ -125,7 +133,7 @@ std::vector<std::string> AuditJob(const Flags& flags, const std::string& job_id,
     Say("Exported to " + path + ".");
     lines = AuditFile(path, std::move(claims));
   }
-  if (!damage.empty()) throw Finding("The ledger holds, but its order is unproved. " + damage);
+  if (!damage.empty()) throw Finding(kUnproved);
   return lines;
 }
 
