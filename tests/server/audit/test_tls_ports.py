@@ -86,6 +86,6 @@ def test_bad_tls_files_are_named(tmp_path, keys):
         ({"cert": certificate, "key": key, "client-ca": key}, "--tls-client-ca"),
         ({"cert": certificate, "key": tmp_path / "gone"}, "No such file"),
     ]:
-        ran = run_server("--store", tmp_path / "jobs.db",
+        ran = run_server("--store", tmp_path / "jobs.db", "--listen=127.0.0.1:0", "--http=off",
                          *(f"--tls-{name}={path}" for name, path in flags.items()))
         assert ran.returncode == 1 and cause in ran.stderr, flags

@@ -39,8 +39,7 @@ function tiles(currencies, counts) {
   return [
     spent.length ? spent : tile('Spent', '0', 'in this period'),
     tile('Running', count(jobs('RUNNING')), 'with an oracle connected'),
-    tile('Paused', count(jobs('BUDGET_EXHAUSTED', 'DETACHED')),
-        `${count(jobs('BUDGET_EXHAUSTED'))} out of budget, ${count(jobs('DETACHED'))} detached`),
+    tile('Paused', count(jobs('BUDGET_EXHAUSTED', 'DETACHED')), 'out of budget or detached'),
     tile('Completed', count(jobs('COMPLETED')),
         `of ${counted(sum(counts.map((c) => c.job_count)), 'job')} ever`),
   ];
