@@ -46,6 +46,9 @@ def test_one_server_keeps_its_ledger_and_tokens_across_a_restart(tmp_path):
     with Stack("compose.yaml", tmp_path) as stack:
         check_sample(stack.up(), "server")
         token = stack.execute("server", "cat", "/secrets/server/admin.token").stdout.strip()
+        made = stack.execute("server", "invsort-server", "token", "create", "--role", "oracle",
+                             "--tenant", "lab").stdout.strip()
+        assert Client(stack.client("server").server, made).get("caller")["tenant"] == "lab"
         if IMAGE:
             assert stack.execute("server", "id", "-u").stdout == "10001\n"
             assert stack.execute("server", "sh", "-c", "command -v g++ || echo no").stdout == "no\n"

@@ -1,13 +1,15 @@
 """What the shipped nginx configuration must let through, and what it must steer around."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import grpc
 import pytest
 
-from support.audit import failure
+from support.audit import failure, make_certificate
+from support.command import Command
 from support.compose import Stack
-from support.server import pb, wait_until
+from support.server import open_channel, pb, wait_until
 
 # The proxy's timeouts, cut from 60 s: its own setting, and nginx's default for those it leaves.
 TIMEOUT = 3
@@ -74,3 +76,41 @@ def test_no_call_goes_to_a_replica_that_is_frozen_or_draining(stack):
     stack.processes["replica-2"].terminate()
     wait_until(lambda: not stack.healthy("replica-2"))
     assert all(client.sort(5).job_id in stack.log("replica-1") for _ in range(4))
+
+
+def test_tls_can_end_at_the_proxy(tmp_path):
+    certificate, key = make_certificate(tmp_path, "proxy")
+    files = f'ssl_certificate "{certificate}"; ssl_certificate_key "{key}";'
+    edits = {f"listen 0.0.0.0:{port}": f"listen 127.0.0.1:{port} ssl" for port in (50051, 8080)}
+    with Stack("compose.replicas.yaml", tmp_path, edits | {"http {": "http { " + files}) as stack:
+        stack.services["proxy"]["healthcheck"]["test"][-1:] = [
+            "--insecure", "https://127.0.0.1:8080/readyz"]
+        stack.up(skip=["sample", "prometheus"])
+        credentials = grpc.ssl_channel_credentials(certificate.read_bytes())
+        oracle = stack.client("proxy").oracle()
+        oracle.check(oracle.run(open_channel(f"127.0.0.1:{stack.ports['50051']}", credentials)))
+
+
+def test_the_command_leaves_a_stream_that_is_never_answered(tmp_path):
+    """As when a replica freezes just after nginx has found it ready: pings pass, and no more."""
+    calls = []
+
+    def sort(requests, context):
+        calls.append(context)
+        if len(calls) > 1:
+            context.abort(grpc.StatusCode.INVALID_ARGUMENT, "the second stream")
+        list(requests)
+        return iter(())
+
+    proxy = grpc.server(ThreadPoolExecutor(2), [grpc.method_handlers_generic_handler(
+        "invsort.v1.SortService", {"Sort": grpc.stream_stream_rpc_method_handler(sort)})])
+    address = f"127.0.0.1:{proxy.add_insecure_port('127.0.0.1:0')}"
+    proxy.start()
+    command = Command(tmp_path)
+    try:
+        ended = command.run("sort", command.table(3), "--by", "value", "--server", address,
+                            "--heartbeat", 1, status=2)
+    finally:
+        command.close()
+        proxy.stop(0).wait()
+    assert "the second stream" in ended.stderr
