@@ -91,7 +91,8 @@ def commits_per_sync(postgres, folder, tenant_count):
 
 
 def run():
-    print("| job | answers | commits | replica CPU, ms | PostgreSQL CPU, ms | WAL, kB | stored, kB |")
+    print("| job | answers | commits | replica CPU, ms | PostgreSQL CPU, ms "
+          "| WAL, kB | stored, kB |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
     with tempfile.TemporaryDirectory() as folder, Postgres() as postgres:
         for shape in SHAPES:

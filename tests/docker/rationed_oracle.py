@@ -36,4 +36,5 @@ if __name__ == "__main__":
     for line in sys.stdin:
         question = json.loads(line)
         values = (int(question[side]["value"]) for side in ("left", "right"))
-        print(json.dumps({"id": question["id"], "answer": compare(sys.argv[1], *values)}), flush=True)
+        answer = compare(sys.argv[1], *values)
+        print(json.dumps({"id": question["id"], "answer": answer}), flush=True)

@@ -92,7 +92,7 @@ def bills(jobs):
 @pytest.fixture
 def undisturbed(tmp_path):
     """Each job's questions and bill, from one server on SQLite."""
-    with Server(tmp_path / "calm") as server, Fleet(tmp_path / "calm/jobs", server.address) as fleet:
+    with Server(tmp_path / "calm") as server, Fleet(tmp_path / "fleet", server.address) as fleet:
         fleet.finish()
         return fleet.calls(), bills(Client(server).call("ListJobs", page_size=JOBS).jobs)
 

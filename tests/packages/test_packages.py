@@ -50,7 +50,8 @@ def test_another_project_can_fetch_the_library_alone(tmp_path):
     shutil.copy(ROOT / "CMakeLists.txt", origin)
     (origin / "build").mkdir()  # cloning would remove a build folder that FetchContent had made
     (origin / "build/.keep").touch()
-    git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=0"]
+    git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=",
+           "-c", "commit.gpgsign=0"]
     for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "The working tree"]):
         run(*git, *step)
     # ccache knows a file by its path from where the compiler runs.
@@ -85,7 +86,8 @@ def test_the_deb_depends_on_just_the_packages_of_its_libraries(deb):
         assert depends & names, owner
         depends -= names
     assert not depends
-    assert set(re.findall(r"(?m)^\S+ (\S+)", run("dpkg-deb", "--contents", package))) == {"root/root"}
+    files = run("dpkg-deb", "--contents", package).splitlines()
+    assert {line.split()[1] for line in files} == {"root/root"}
 
 
 def test_the_unpacked_deb_sorts_and_audits_outside_the_checkout(deb, tmp_path):
@@ -93,7 +95,8 @@ def test_the_unpacked_deb_sorts_and_audits_outside_the_checkout(deb, tmp_path):
     table = root / "usr/share/invsort/examples/elements.csv"
     place = {"cwd": tmp_path, "env": {"HOME": str(tmp_path), "PATH": f"{root}/usr/bin"}}
     printed = run("invsort", "sort", table, "--by", "melting_point_c", "--class", "kind", "--price",
-                  "cross=1", "--price", "same=20", "--report", "bill.json", "--store", "db", **place)
+                  "cross=1", "--price", "same=20", "--report", "bill.json", "--store", "db",
+                  **place)
     rows = csv.DictReader(table.read_text().splitlines())
     assert list(csv.DictReader(printed.splitlines())) == sorted(
         rows, key=lambda row: float(row["melting_point_c"]))

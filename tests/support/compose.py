@@ -26,6 +26,8 @@ from support.server import BIN, PATIENCE, ROOT, clean_environment, open_channel,
 
 DOCKER = ROOT / "docker"
 IMAGE = os.environ.get("INVSORT_IMAGE")
+# Matches just before one.
+CONTAINER_PATH = re.compile(r"(?<![^\s=])(?=/(etc|prometheus|secrets|tmp|usr/share|var)\b)")
 
 
 def buildah(*arguments):
@@ -166,8 +168,8 @@ class Stack:
         settings = [f"{key}={value}" for key, value in service.get("environment", {}).items()]
         words = [self._addresses(name, word) for word in (*settings, *command)]
         if IMAGE and "build" in service:
-            mounts = [f"--volume={self._volume(name, *entry.split(':')[:2])}:{entry.split(':', 1)[1]}"
-                      for entry in service["volumes"]]
+            mounts = [f"--volume={self._volume(name, source, target)}:{':'.join([target, *mode])}"
+                      for source, target, *mode in self._mounts(name)]
             return ["buildah", "run", "--network=host", *mounts, self.container, "env", *words]
         path = f"{BIN}:{DOCKER / 'bin'}:{os.environ['PATH']}:{Path(tool('psql')).parent}"
         return ["env", f"PATH={path}", *(self._paths(name, word) for word in words)]
@@ -185,11 +187,14 @@ class Stack:
             (root / "tmp").mkdir(parents=True)
             (root / "usr/share").mkdir(parents=True)
             (root / "usr/share/invsort").symlink_to(ROOT / "client")
-            for source, target, *_ in (entry.split(":") for entry in self.services[name]["volumes"]):
+            for source, target, *_ in self._mounts(name):
                 link = root / target.lstrip("/")
                 link.parent.mkdir(parents=True, exist_ok=True)
                 link.symlink_to(self._volume(name, source, target))
-        return re.sub(r"(?<![^\s=])(?=/(etc|prometheus|secrets|tmp|usr/share|var)\b)", str(root), text)
+        return CONTAINER_PATH.sub(str(root), text)
+
+    def _mounts(self, name):
+        return [entry.split(":") for entry in self.services[name]["volumes"]]
 
     def _volume(self, name, source, target):
         path = self.folder / source

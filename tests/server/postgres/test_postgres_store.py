@@ -20,7 +20,8 @@ REQUESTS, KEYS = ["completed", "paused", "retracted"], [7 * i % 24 for i in rang
 
 
 def refusal(*arguments, status=1):
-    done = run_server("--listen", "127.0.0.1:0", "--http", "off", "--log-level", "debug", *arguments)
+    done = run_server("--listen", "127.0.0.1:0", "--http", "off", "--log-level", "debug",
+                      *arguments)
     assert done.returncode == status, done.stderr
     return done.stdout + done.stderr
 
@@ -92,8 +93,9 @@ def test_imported_jobs_go_on_and_survive_a_dump_and_restore(tmp_path, postgres, 
     source = shutil.copy(FIXTURES / "store-v1.db", tmp_path)
     assert "Copied 3 jobs" in run_server("import", source, env={"INVSORT_STORE": url}).stdout
     restored = postgres.create()
-    subprocess.run([tool("pg_dump"), "--format=custom", "--file", tmp_path / "dump", url], check=True)
-    subprocess.run([tool("pg_restore"), "--dbname", restored, tmp_path / "dump"], check=True)
+    dump = tmp_path / "dump"
+    subprocess.run([tool("pg_dump"), "--format=custom", "--file", dump, url], check=True)
+    subprocess.run([tool("pg_restore"), "--dbname", restored, dump], check=True)
     check_fixture_jobs(tmp_path, restored)
 
 

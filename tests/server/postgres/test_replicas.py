@@ -100,6 +100,7 @@ def test_sigterm_reports_not_ready_before_it_ends_streams(tmp_path, url):
         assert stream.questions()
         assert stream.error()[0] == Code.UNAVAILABLE
         assert server.wait() == 0
-    assert sql(url, "SELECT state, total_cost FROM jobs") == f"{pb.JOB_STATE_DETACHED}|{oracle.bill}"
+    stored = sql(url, "SELECT state, total_cost FROM jobs")
+    assert stored == f"{pb.JOB_STATE_DETACHED}|{oracle.bill}"
     with Server(tmp_path, store=url) as successor:
         oracle.check(oracle.run(successor))
