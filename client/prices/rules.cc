@@ -83,8 +83,9 @@ class Entries {
     if (!scope && class_a && class_b) scope = Pair(*class_a, *class_b);
     if (scope) {
       auto rule = MakeRule(*scope, price, Where(row), file_.layout().delimiter == ';');
-      if (rule.ok()) rules.push_back(*std::move(rule));
-      return rule.status();
+      if (!rule.ok()) return rule.status();
+      rules.push_back(*std::move(rule));
+      return absl::OkStatus();
     }
     if (!std::exchange(noted_, true)) {
       notices_.push_back(Text(Where(row),

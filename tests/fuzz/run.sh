@@ -21,14 +21,14 @@ for target in "${targets[@]}"; do
     limits=("-max_total_time=$seconds")
   else
     folders=("$build/corpus/$target-short")
-    limits=(-seed=1 "-runs=${runs[$target]}" -len_control=0)
+    limits=(-seed=1 "-runs=${runs[$target]}")
     rm -rf "${folders[0]}"
   fi
   mkdir -p "${folders[0]}"
   [[ ! -d $seeds/$target ]] || folders+=("$seeds/$target")
   log=$build/$target.log
-  if ! "$build/bin/${target}_fuzzer" "${limits[@]}" -max_len=600 -timeout=60 -print_funcs=0 \
-    "-artifact_prefix=$build/$target-" "${folders[@]}" 2>"$log"; then
+  if ! "$build/bin/${target}_fuzzer" "${limits[@]}" -max_len=600 -len_control=0 -timeout=60 \
+    -print_funcs=0 "-artifact_prefix=$build/$target-" "${folders[@]}" 2>"$log"; then
     tail -n 60 "$log" >&2
     exit 1
   fi

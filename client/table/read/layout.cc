@@ -72,7 +72,7 @@ bool LooksLikeJson(std::string_view text) {
 bool LooksLikeTable(const Sniffed& sniffed, const ReadOptions& options) {
   if (sniffed.has_wanted) return true;
   const auto& wanted = options.wanted_columns;
-  if (wanted.empty()) return sniffed.regular && !sniffed.reads_as_prose;
+  if (wanted.empty()) return sniffed.regular && !sniffed.reads_as_list;
   const bool wants_items = std::all_of(wanted.begin(), wanted.end(),
                                        [](const auto& name) { return Fold(name) == kListColumn; });
   return !wants_items && sniffed.regular;
@@ -139,6 +139,12 @@ void NoteTotal(const Source& source, Layout& layout) {
                                 "item. If it is not one, delete it."));
 }
 
+// With no column named, nothing else would show that the first item was taken for the header.
+void NoteColumns(const Source& source, Layout& layout) {
+  layout.notices.push_back(Text(source.name, " has the header ", Quoted(layout.header),
+                                ". If that is an item, give --no-header or --format list."));
+}
+
 absl::StatusOr<Layout> FindRows(const Source& source, const ReadOptions& options) {
   std::optional<Format> format = FormatNamed(options.format);
   if (!format && !options.format.empty()) {
@@ -174,6 +180,9 @@ absl::StatusOr<Layout> FindLayout(const Source& source, const ReadOptions& optio
   if (!layout.ok()) return layout;
   if (!layout->header.empty() && options.header_line == 0) NoteTitle(source, *layout);
   if (!layout->header.empty() && !layout->rows.empty()) NoteTotal(source, *layout);
+  if (!layout->header.empty() && options.header_line == 0 && options.wanted_columns.empty()) {
+    NoteColumns(source, *layout);
+  }
   const std::string_view first =
       layout->header.empty() && !layout->rows.empty() ? layout->rows[0] : layout->header;
   if (!first.empty() &&

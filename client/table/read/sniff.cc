@@ -74,6 +74,10 @@ bool IsFigure(const std::string& cell) {
 
 bool HasFigure(const Row& row) { return std::any_of(row.cells.begin(), row.cells.end(), IsFigure); }
 
+bool IsAllFigures(const Row& row) {
+  return std::all_of(row.cells.begin(), row.cells.end(), IsFigure);
+}
+
 bool IsAllWords(const Row& row) {
   const auto end = row.cells.begin() + std::min(row.shape.extent, row.cells.size());
   return !HasFigure(row) && std::none_of(row.cells.begin(), end, IsMissing);
@@ -153,7 +157,8 @@ Candidate Try(std::string_view text, char delimiter, bool header_is_first,
   candidate.sniffed.table = text.substr(sample[header].shape.text.data() - text.data());
   candidate.sniffed.has_wanted = HasAll(sample[header], wanted);
   candidate.sniffed.regular = rows > 1 && 10 * even >= 9 * rows;
-  candidate.sniffed.reads_as_prose = 2 * prose > rows;
+  candidate.sniffed.reads_as_list =
+      2 * prose > rows || header >= rows || IsAllFigures(sample[header]);
   return candidate;
 }
 

@@ -13,10 +13,11 @@ namespace invsort::table {
 
 struct Sniffed {
   char delimiter = ',';
-  std::string_view table;       // The text from the header on.
-  bool has_wanted = false;      // The header has every column that the user named.
-  bool regular = false;         // Nearly all rows from the header on have the same several cells.
-  bool reads_as_prose = false;  // Most rows have a space after each delimiter.
+  std::string_view table;   // The text from the header on.
+  bool has_wanted = false;  // The header has every column that the user named.
+  bool regular = false;     // Nearly all rows from the header on have the same several cells.
+  // Most rows have a space after each delimiter, or the header is all figures, or it is far down.
+  bool reads_as_list = false;
 };
 
 // `delimiters` are the candidates, of which the earlier wins a tie; a single column gets the first.

@@ -168,8 +168,10 @@ def test_json_values_reach_an_oracle_as_strings(seen_by_oracle):
         (("a", "1.50"), ("b", "😀\n")), (("a", ""), ("b", '{"c": [true]}'))}
 
 
-def test_a_list_has_no_header_even_with_commas(seen_by_oracle):
-    lines = ["Yes, please", "No, thanks", "Well, perhaps"]
+@pytest.mark.parametrize("lines", [
+    ["Yes, please", "No, thanks", "Well, perhaps"], ["1,000", "2,500", "1,250"],
+    ["apple", "pear", "fig,dried", "plum,red"]])
+def test_a_list_has_no_header_even_with_commas(seen_by_oracle, lines):
     assert seen_by_oracle("\n".join(lines), name="t.txt") == {(("item", line),) for line in lines}
 
 
