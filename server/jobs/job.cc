@@ -115,7 +115,7 @@ absl::Status Job::OpenQuestions() {
                      context_.limits.max_questions, "--max-questions");
   }
   expected_questions_ = std::max(expected_questions_, needed);
-  // Only between rounds, so that the limit never turns away an answer that is paid for.
+  // Only between rounds, so that a job's growth never turns away an answer that is paid for.
   if (desk_.open() == 0) {
     INVSORT_RETURN_IF_ERROR(seat_->Resize(Bytes(/*loaded=*/true) + desk_.extra_bytes()));
   }

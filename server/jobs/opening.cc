@@ -17,18 +17,29 @@ std::optional<core::Money> BudgetOf(const Request& request) {
   return request.has_budget() ? std::optional(request.budget()) : std::nullopt;
 }
 
-// The first field in which a repeated Start departs from the stored job, or null. A job keeps the
-// prices that its list had when it began.
+// A job keeps the prices that it began with, whatever has become of the operator's lists.
+class PricesAsBegun final : public PriceLists {
+ public:
+  explicit PricesAsBegun(const JobTerms& terms) : terms_(terms) {}
+
+  bool required() const override { return false; }
+  absl::StatusOr<Pricing> Find(const std::string&, std::span<const std::string>) const override {
+    return Pricing{terms_.sort.prices, terms_.currency, terms_.decimal_places};
+  }
+
+ private:
+  const JobTerms& terms_;
+};
+
+// The first field in which a repeated Start departs from the stored job, or null.
 const char* Difference(const v1::Start& start, const JobTerms& asked, const JobRow& row,
                        const JobTerms& stored) {
   if (asked.classes != stored.classes) return "classes";
   if (asked.sort.item_classes != stored.sort.item_classes) return "item_classes";
   if (start.price_list() != row.price_list) return "price_list";
-  if (row.price_list.empty()) {
-    if (asked.sort.prices != stored.sort.prices) return "prices";
-    if (asked.currency != stored.currency) return "currency";
-    if (asked.decimal_places != stored.decimal_places) return "decimal_places";
-  }
+  if (asked.sort.prices != stored.sort.prices) return "prices";
+  if (asked.currency != stored.currency) return "currency";
+  if (asked.decimal_places != stored.decimal_places) return "decimal_places";
   if (asked.sort.strategy != stored.sort.strategy) return "strategy";
   if (start.has_seed() && start.seed() != stored.sort.seed) return "seed";
   if (asked.max_in_flight != stored.max_in_flight) return "max_in_flight";
@@ -39,8 +50,8 @@ const char* Difference(const v1::Start& start, const JobTerms& asked, const JobR
 }  // namespace
 
 absl::Status Job::Start(const v1::Start& start) {
-  INVSORT_ASSIGN_OR_RETURN(terms_, CheckTerms(start, context_.limits, context_.price_lists));
   if (start.request_id().empty()) return Create(start);
+  INVSORT_RETURN_IF_ERROR(CheckRequestId(start.request_id(), context_.limits));
   absl::StatusOr<JobRow> found = store_.FindRequest(caller_.tenant, start.request_id());
   if (absl::IsNotFound(found.status())) {
     absl::Status created = Create(start);
@@ -49,7 +60,9 @@ absl::Status Job::Start(const v1::Start& start) {
   }
   INVSORT_ASSIGN_OR_RETURN(row_, std::move(found));
   INVSORT_ASSIGN_OR_RETURN(JobTerms stored, LoadTerms(store_, row_.id));
-  if (const char* field = Difference(start, terms_, row_, stored)) {
+  const PricesAsBegun prices(stored);
+  INVSORT_ASSIGN_OR_RETURN(const JobTerms asked, CheckTerms(start, context_.limits, &prices));
+  if (const char* field = Difference(start, asked, row_, stored)) {
     return absl::AlreadyExistsError(absl::StrCat("request_id belongs to job ", row_.id,
                                                  ", whose terms differ in ", field,
                                                  ". Send the same terms, or a new request_id."));
@@ -59,6 +72,7 @@ absl::Status Job::Start(const v1::Start& start) {
 }
 
 absl::Status Job::Create(const v1::Start& start) {
+  INVSORT_ASSIGN_OR_RETURN(terms_, CheckTerms(start, context_.limits, context_.price_lists));
   // A seed that the server picks is short enough to type.
   if (!start.has_seed()) terms_.sort.seed = context_.random() >> 32;
   terms_.job_id = absl::StrFormat("%016x%04x", context_.random(), context_.random() >> 48);

@@ -142,7 +142,6 @@ absl::Status CheckStrategy(int strategy) {
 
 absl::StatusOr<JobTerms> CheckTerms(const v1::Start& start, const Limits& limits,
                                     const PriceLists* lists) {
-  INVSORT_RETURN_IF_ERROR(CheckText("request_id", start.request_id(), limits.max_name_bytes));
   INVSORT_RETURN_IF_ERROR(
       CheckText("label", start.label(), limits.max_label_bytes, "--max-label-bytes"));
   INVSORT_RETURN_IF_ERROR(CheckStrategy(start.strategy()));
@@ -187,6 +186,10 @@ absl::StatusOr<Pricing> CheckTerms(const v1::QuoteRequest& request, const Limits
   }
   INVSORT_RETURN_IF_ERROR(CheckSize("class_sizes", items, pricing.prices, limits));
   return pricing;
+}
+
+absl::Status CheckRequestId(const std::string& request_id, const Limits& limits) {
+  return CheckText("request_id", request_id, limits.max_name_bytes);
 }
 
 absl::Status CheckBudget(std::uint64_t budget) {

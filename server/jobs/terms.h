@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "invsort/v1/sort.pb.h"
@@ -21,6 +22,7 @@ absl::StatusOr<JobTerms> CheckTerms(const v1::Start& start, const Limits& limits
 absl::StatusOr<Pricing> CheckTerms(const v1::QuoteRequest& request, const Limits& limits,
                                    const PriceLists* lists);
 
+absl::Status CheckRequestId(const std::string& request_id, const Limits& limits);
 absl::Status CheckBudget(std::uint64_t budget);
 
 // For a strategy that CheckTerms() has passed.

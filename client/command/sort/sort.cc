@@ -40,12 +40,11 @@ class Run {
     // Before the journal is touched, so that a mistyped amount changes nothing.
     if (flags_.sort.price_list.empty()) SetBudget(input_.terms.decimal_places);
     if (flags_.sort.fresh) journal_.Reset();
-    if (flags_.sort.undo && !journal_.Undo()) Say("There is no answer to take back.");
-    const Client client(Connect());
-    if (!flags_.sort.price_list.empty() && !flags_.sort.budget.empty()) {
-      const std::vector<std::uint64_t> one_of_each(input_.terms.classes.size(), 1);
-      SetBudget(client.GetQuote(input_.terms, one_of_each).decimal_places);
+    // Run again after a failure, --undo must not take back a second answer.
+    if (flags_.sort.undo && !journal_.UnconfirmedRetraction() && !journal_.Undo()) {
+      Say("There is no answer to take back.");
     }
+    const Client client(Connect());
 
     SortOptions options;
     options.journal = &journal_;
@@ -54,6 +53,10 @@ class Run {
     options.on_progress = [this](const Progress& progress) { OnProgress(progress); };
     options.on_reconnect = [this](const Error& cause) { OnReconnect(cause); };
     try {
+      if (!flags_.sort.price_list.empty() && !flags_.sort.budget.empty()) {
+        LearnUnit(client, options);
+        SetBudget(unit_.decimal_places);
+      }
       Result result = client.Sort(input_.terms, *oracle_, options);
       ClearProgress();
       return result;
@@ -80,6 +83,21 @@ class Run {
     input_.terms.budget = OrBadInput(prices::ParseBudget(flags_.sort.budget, decimal_places));
   }
 
+  // A job keeps the unit that its price list had when it began, so only the job can tell it.
+  void LearnUnit(const Client& client, SortOptions options) {
+    struct Learnt {};
+    options.on_accepted = [this](const Accepted& accepted) {
+      OnAccepted(accepted);
+      throw Learnt();
+    };
+    input_.terms.budget = 0;
+    try {
+      client.Sort(input_.terms, *oracle_, options);
+    } catch (const Learnt&) {
+      return;
+    }
+  }
+
   ServerOptions Connect() {
     ServerOptions options = flags_.server.options;
     if (!options.address.empty()) return CheckedOptions(options);
@@ -91,10 +109,10 @@ class Run {
 
   void OnAccepted(const Accepted& accepted) {
     const std::lock_guard lock(mutex_);
-    job_id_ = accepted.job_id;
+    const bool first = std::exchange(job_id_, accepted.job_id).empty();
     unit_ = {accepted.currency, accepted.decimal_places};
     if (store_.starts_with('/')) RememberStore(job_id_, store_);
-    if (accepted.resumed) {
+    if (first && accepted.resumed) {
       Say(absl::StrCat("Continuing job ", job_id_, ", which has ", SoFar(accepted.progress),
                        ". --fresh starts anew."));
     }

@@ -79,15 +79,26 @@ def test_a_mistyped_store_is_not_created(invsort):
     assert not (invsort.folder / "typo.db").exists()
 
 
-def test_a_price_list_sets_the_units_of_the_budget(invsort, tmp_path):
+def test_a_budget_is_in_the_unit_that_the_price_list_had_when_the_job_began(invsort, tmp_path):
     lists = tmp_path / "lists.json"
-    lab = {"currency": "USD", "decimal_places": 2, "cross": "0.25", "same": "0.25"}
-    lists.write_text(json.dumps({"version": 1, "price_lists": {"lab": lab}}))
+
+    def publish(name, places):
+        prices = {"currency": "USD", "decimal_places": places, "cross": "0.25", "same": "0.25"}
+        lists.write_text(json.dumps({"version": 1, "price_lists": {name: prices}}))
+
+    def sort(budget):
+        return invsort.run("sort", invsort.table(20), "--by", "value", "--class", "kind",
+                           "--price-list", "lab", "--budget", budget, "--server", server.address,
+                           status=3).stderr
+
+    publish("lab", 2)
     with Server(tmp_path / "server", "--price-lists", lists) as server:
-        done = invsort.run("sort", invsort.table(20), "--by", "value", "--class", "kind",
-                           "--price-list", "lab", "--budget", "1", "--server", server.address,
-                           status=3)
-    assert "Total bill: 1.00 USD for 4 questions" in done.stderr
+        said = sort(1)
+        assert "Total bill: 1.00 USD for 4 questions" in said and "Continuing" not in said
+        publish("lab", 4)
+        assert "Total bill: 2.00 USD for 8 questions" in sort(2)
+        publish("renamed", 0)
+        assert "Total bill: 3.00 USD for 12 questions" in sort(3)
 
 
 def test_the_manual_page_runs_as_written(tmp_path):

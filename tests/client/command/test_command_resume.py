@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from support.command import ORACLE, PRICES, values_of
-from support.server import wait_until
+from support.server import Server, wait_until
 
 COUNT = 40
 
@@ -157,3 +157,15 @@ def test_one_sort_cannot_run_twice_at_once_but_two_can_share_a_store(invsort, so
     assert values_of(other.stdout) == list(range(COUNT))
     invsort.end_pause()
     assert_bought_once(invsort, invsort.finish(process))
+
+
+def test_an_undo_that_is_tried_again_takes_back_one_answer(invsort, tmp_path):
+    with Server(tmp_path / "server") as server:
+        sort = ["sort", invsort.table(12), *ORACLE, "--server", server.address]
+        invsort.run(*sort)
+        answered = invsort.calls()
+        server.kill()
+        invsort.run(*sort, "--undo", status=5)
+        server.start()
+        invsort.run(*sort, "--undo")
+    assert invsort.calls() == answered + answered[-1:]
