@@ -1,11 +1,12 @@
-// Bounds the large messages that all streams together have waiting for a worker. Each stream's own
-// queue is short, but there can be thousands of streams. Thread-safe.
+// Bounds the large messages that many streams together have waiting. Each stream's own queues are
+// short, but there can be thousands of streams. Thread-safe.
 #pragma once
 
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -13,23 +14,28 @@ namespace invsort::server {
 
 class Backlog {
  public:
-  // It counts for as long as it lives, and the backlog must outlive it.
-  using Message = std::shared_ptr<const std::string>;
+  struct Release {
+    std::size_t size;
+    void operator()(Backlog* backlog) const { backlog->used_ -= size; }
+  };
+
+  // It counts for as long as its `claim` lives, and the backlog must outlive that.
+  struct Message {
+    std::string bytes;
+    std::unique_ptr<Backlog, Release> claim{};
+  };
 
   explicit Backlog(std::uint64_t capacity) : capacity_(capacity) {}
 
-  // Null if there is no room. There is always room for a small message, so that a flood of large
+  // None if there is no room. There is always room for a small message, so that a flood of large
   // ones cannot turn a small job away.
-  Message Admit(std::string bytes) {
+  std::optional<Message> Admit(std::string bytes) {
     constexpr std::size_t kSmall = 16 << 10;
     const std::size_t size = bytes.size();
-    if (size <= kSmall) return std::make_shared<const std::string>(std::move(bytes));
-    const bool fits = (used_ += size) <= capacity_;
-    Message message(new std::string(std::move(bytes)), [this](const std::string* text) {
-      used_ -= text->size();
-      delete text;
-    });
-    return fits ? message : nullptr;
+    if (size <= kSmall) return Message{std::move(bytes)};
+    Message message{std::move(bytes), {this, Release{size}}};
+    if ((used_ += size) > capacity_) return std::nullopt;
+    return message;
   }
 
  private:

@@ -78,7 +78,9 @@ class JobManager::State {
                        context_.limits.max_streams_per_tenant, "--max-streams-per-tenant");
     }
     ++streams;
-    auto session = std::make_shared<Session>(context_, caller, transport, owner_);
+    Backlog& unread =
+        unread_by_tenant_.try_emplace(caller.tenant, context_.limits.buffer_bytes()).first->second;
+    auto session = std::make_shared<Session>(context_, caller, transport, owner_, unread);
     sessions_.emplace(session.get(), Member{session, caller.tenant});
     return session;
   }
@@ -197,6 +199,7 @@ class JobManager::State {
   Quota quota_;
   const JobContext context_;
   Backlog backlog_;
+  std::map<std::string, Backlog> unread_by_tenant_;  // only the operator can add a tenant
   const Session::Owner owner_;
 
   mutable std::mutex mutex_;

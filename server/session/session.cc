@@ -20,10 +20,11 @@ std::string HeartbeatMessage() {
 }  // namespace
 
 Session::Session(const JobContext& context, const Caller& caller, Transport& transport,
-                 const Owner& owner)
+                 const Owner& owner, Backlog& unread)
     : context_(context),
       transport_(transport),
       owner_(owner),
+      unread_(unread),
       job_(context, caller,
            [this](const Lease& lease, bool held) { owner_.on_lease(*this, lease, held); }),
       wake_time_(job_.wake_time()) {}
@@ -45,7 +46,8 @@ void Session::Update(Change change) {
   if (!writing_ && !outbox_.empty()) {
     writing_ = true;
     last_write_ = context_.now();
-    message = std::move(outbox_.front());
+    being_written_ = std::move(outbox_.front());
+    message = std::move(being_written_.bytes);
     outbox_.pop_front();
     outbox_bytes_ -= message->size();
   }
@@ -74,9 +76,9 @@ void Session::OnRead(std::string message) {
   Update([&] {
     reading_ = false;
     if (ending_) return;
-    if (Backlog::Message admitted = owner_.backlog->Admit(std::move(message))) {
-      work_.inbox_bytes += admitted->size();
-      work_.inbox.push_back(std::move(admitted));
+    if (auto admitted = owner_.backlog->Admit(std::move(message))) {
+      work_.inbox_bytes += admitted->bytes.size();
+      work_.inbox.push_back(*std::move(admitted));
       return;
     }
     reads_over_ = true;
@@ -96,6 +98,7 @@ void Session::OnReadsEnded() {
 void Session::OnWritten(bool ok) {
   Update([&] {
     writing_ = false;
+    being_written_ = {};
     if (!ok) Abandon();
   });
 }
@@ -116,7 +119,7 @@ void Session::Tick(absl::Time now) {
     if (now >= wake_time_ && !on_pool_) work_.wake = true;
     const bool silent = !writing_ && outbox_.empty() && !ending_ && !gone_;
     if (silent && now - last_write_ >= context_.limits.heartbeat_interval) {
-      outbox_bytes_ += outbox_.emplace_back(HeartbeatMessage()).size();
+      outbox_bytes_ += outbox_.emplace_back(Backlog::Message{HeartbeatMessage()}).bytes.size();
     }
   });
 }
@@ -137,7 +140,7 @@ void Session::TakeTurn() {
   Update([&] { std::swap(work, work_); });
   Feed(work);
   FillOutbox();
-  const std::optional<absl::Status> ending = job_.ending();
+  const std::optional<absl::Status> ending = overflow_ ? overflow_ : job_.ending();
   const absl::Time wake_time = job_.wake_time();
   Update([&] {
     ending_ = ending;
@@ -147,11 +150,14 @@ void Session::TakeTurn() {
 }
 
 void Session::Feed(Work& work) {
-  for (; !work.inbox.empty(); work.inbox.pop_front()) {
+  while (!work.inbox.empty()) {
     v1::SortRequest request;
-    const absl::Status parsed = ParseRequest(*work.inbox.front(), context_.limits, request);
+    const absl::Status parsed = ParseRequest(work.inbox.front().bytes, context_.limits, request);
+    work.inbox.pop_front();
     if (!parsed.ok()) return job_.Stop(parsed);
     job_.Receive(request);
+    // Each retraction costs a replay, so it ends the turn.
+    if (request.has_retract() && !work.inbox.empty()) return PutBack(work);
   }
   if (work.stop) return job_.Stop(*work.stop);
   if (work.recheck) job_.Recheck();
@@ -166,12 +172,24 @@ void Session::Feed(Work& work) {
   }
 }
 
+void Session::PutBack(Work& rest) {
+  Update([&] {
+    for (; !rest.inbox.empty(); rest.inbox.pop_back()) {
+      work_.inbox_bytes += rest.inbox.back().bytes.size();
+      work_.inbox.push_front(std::move(rest.inbox.back()));
+    }
+    work_.input_closed |= rest.input_closed;
+    work_.recheck |= rest.recheck;
+    if (rest.stop) work_.stop = rest.stop;
+  });
+}
+
 bool Session::OutboxFull() const {
   return outbox_bytes_ >= kQueueBytes || outbox_.size() >= kQueueMessages;
 }
 
 void Session::FillOutbox() {
-  while (true) {
+  while (!overflow_) {
     {
       const std::lock_guard lock(mutex_);
       // With the client gone, the next turn stops the job and discards what it has to say.
@@ -180,11 +198,17 @@ void Session::FillOutbox() {
     }
     const std::optional<v1::SortResponse> response = job_.Next();
     if (!response) return;
-    std::string message = response->SerializeAsString();
+    std::optional<Backlog::Message> message = unread_.Admit(response->SerializeAsString());
+    if (!message) {
+      overflow_ = absl::UnavailableError(
+          "This tenant's streams have too many large messages unread. Read or close them, and "
+          "resume the job.");
+      return job_.Stop(*overflow_);
+    }
     Update([&] {
       if (gone_) return;
-      outbox_bytes_ += message.size();
-      outbox_.push_back(std::move(message));
+      outbox_bytes_ += message->bytes.size();
+      outbox_.push_back(*std::move(message));
     });
   }
 }

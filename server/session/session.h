@@ -32,9 +32,9 @@ class Session final : public StreamEvents, public std::enable_shared_from_this<S
     std::function<void(Session&)> on_finish;
   };
 
-  // All that it is given must outlive its Transport::Finish().
-  Session(const JobContext& context, const Caller& caller, Transport& transport,
-          const Owner& owner);
+  // All that it is given must outlive its Transport::Finish(). `unread` is its tenant's.
+  Session(const JobContext& context, const Caller& caller, Transport& transport, const Owner& owner,
+          Backlog& unread);
 
   void OnOpen() override;
   void OnRead(std::string message) override;
@@ -67,6 +67,7 @@ class Session final : public StreamEvents, public std::enable_shared_from_this<S
 
   void TakeTurn();
   void Feed(Work& work);
+  void PutBack(Work& rest);
   void FillOutbox();
   bool OutboxFull() const;
   void Abandon();
@@ -74,11 +75,15 @@ class Session final : public StreamEvents, public std::enable_shared_from_this<S
   const JobContext& context_;
   Transport& transport_;
   const Owner& owner_;
-  Job job_;  // used only in TakeTurn()
+  Backlog& unread_;
+  // Used only in TakeTurn().
+  Job job_;
+  std::optional<absl::Status> overflow_;  // a message was dropped for want of room
 
   std::mutex mutex_;
   Work work_;
-  std::deque<std::string> outbox_;
+  std::deque<Backlog::Message> outbox_;
+  Backlog::Message being_written_;  // only its claim
   std::size_t outbox_bytes_ = 0;
   std::optional<absl::Status> ending_;
   absl::Time wake_time_;

@@ -165,12 +165,12 @@ TEST_F(ManagerTest, AFloodIsNotReadWhileTheWorkersAreBusy) {
 TEST(Backlog, TurnsAwayLargeMessagesAloneAndOnlyWhileItIsFull) {
   const std::string large(1 << 20, 'x');
   Backlog backlog(large.size());
-  Backlog::Message first = backlog.Admit(large);
-  EXPECT_EQ(*first, large);
-  EXPECT_EQ(backlog.Admit(large), nullptr);
-  EXPECT_EQ(*backlog.Admit("small"), "small");
+  auto first = backlog.Admit(large);
+  EXPECT_EQ(first.value().bytes, large);
+  EXPECT_FALSE(backlog.Admit(large));
+  EXPECT_EQ(backlog.Admit("small").value().bytes, "small");
   first.reset();
-  EXPECT_NE(backlog.Admit(large), nullptr);
+  EXPECT_TRUE(backlog.Admit(large));
 }
 
 TEST_F(ManagerTest, DrainingStoresWhatHasArrivedAndRefusesNewStreams) {

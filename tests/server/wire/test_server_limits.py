@@ -1,5 +1,6 @@
 """Limits, and clients that never read, never answer or flood. The server's memory is capped."""
 
+import contextlib
 import gzip
 from concurrent.futures import ThreadPoolExecutor
 
@@ -165,6 +166,29 @@ def test_a_client_that_floods_and_never_reads_neither_grows_the_server_nor_stall
         call.cancel()
         oracle.asked[first.id] = first
         oracle.check(oracle.run(server))
+
+
+def test_streams_that_never_read_their_results_share_one_bound(tmp_path):
+    flags = ["--max-memory-bytes", "512MiB", "--max-message-bytes", "1MiB"]  # so the least bound
+    with capped(tmp_path, *flags) as server, Growth(server, 400):
+        items = 300_000  # in one stripe that may not be asked about, so the job ends at once
+        oracle = Oracle(range(items), same=None, item_classes=[0] * items)
+        assert len(oracle.run(server).order) == items
+        resume = pb.Resume(job_id=oracle.job_id)
+        with grpc.insecure_channel(server.address, [("grpc.http2.bdp_probe", 0),
+                                                    ("grpc.enable_http_proxy", 0)]) as channel:
+            streams = [Stream(channel, resume=resume) for _ in range(600)]
+            wait_until(lambda: "too many large messages unread" in server.log())
+            small = Oracle(shuffled(100))
+            small.check(small.run(server))
+            for stream in streams:
+                stream.cancel()
+        wait_until(lambda: can_finish(oracle, server))
+
+
+def can_finish(oracle, server):
+    with contextlib.suppress(grpc.RpcError):
+        return oracle.run(server).state == pb.JOB_STATE_COMPLETED
 
 
 def test_waiting_jobs_take_no_threads(tmp_path):

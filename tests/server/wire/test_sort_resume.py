@@ -90,7 +90,8 @@ def test_a_repeated_start_takes_the_job_over(server):
 ])
 def test_a_request_id_with_other_terms_is_refused(server, change, field):
     Oracle(range(3), request_id="taken", seed=1).run(server)
-    code, message = Stream(server, start=Oracle(range(3), request_id="taken", **change).start).error()
+    start = Oracle(range(3), request_id="taken", **change).start
+    code, message = Stream(server, start=start).error()
     assert code == Code.ALREADY_EXISTS and f"differ in {field}." in message
 
 
@@ -159,6 +160,17 @@ def test_an_answer_to_a_withdrawn_question_is_billed_and_used(server):
     oracle.answer(stream, stream.questions())
     assert not set(following := stream.questions()) & set(withdrawn)
     oracle.answer(stream, following)
+    oracle.check(oracle.serve(stream))
+
+
+def test_retractions_sent_together_are_confirmed_in_order(server):
+    oracle = Oracle(shuffled(60))
+    stream = oracle.open(server)
+    oracle.serve(stream, batches=20)
+    ids = list(oracle.asked)[:15]
+    for question_id in ids:
+        stream.send(retract=pb.Retract(id=question_id))
+    assert [stream.read("retracted").id for _ in ids] == ids
     oracle.check(oracle.serve(stream))
 
 
