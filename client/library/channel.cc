@@ -130,7 +130,9 @@ void Channel::Authorize(grpc::ClientContext& context) const {
 
 Error Channel::ToError(const grpc::Status& status) const {
   const std::string said = Sentence(Reason(status.error_message()));
-  switch (status.error_code()) {
+  // gRPC gives a reset stream whichever code is nearest, even one that means a refusal.
+  const bool reset = said.starts_with("Received RST_STREAM");
+  switch (reset ? grpc::UNAVAILABLE : status.error_code()) {
     case grpc::INVALID_ARGUMENT:
     case grpc::ALREADY_EXISTS:
     case grpc::FAILED_PRECONDITION:

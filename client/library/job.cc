@@ -79,7 +79,7 @@ class Job {
   // Returns nothing if another stream is needed.
   std::optional<v1::Result> RunStream() {
     // One at a time, so that a refusal can only be about this one.
-    const auto retraction = accepted_ ? journal_.UnconfirmedRetraction() : std::nullopt;
+    const auto retraction = may_retract_ ? journal_.UnconfirmedRetraction() : std::nullopt;
     const auto opened = Clock::now();
     Stream stream(server_, FirstMessage(retraction), answer_journal_, options_.on_progress);
     // A proxy answers pings itself, so nothing else shows that the replica behind it has frozen.
@@ -89,12 +89,17 @@ class Job {
     const auto first = stream.Next(options_.stop);
     ThrowIfStopped();
     if (!first && retraction && stream.error().code() == Code::kInvalid) {
-      // The answer never reached the ledger, so there is nothing to take back.
-      journal_.ConfirmRetraction(*retraction);
+      // The ledger lacks the answer, but an earlier stream may still be storing it. Only after a
+      // plain resume has shut that stream out is there surely nothing to take back.
+      may_retract_ = std::exchange(refused_, retraction) == retraction;
+      if (may_retract_) journal_.ConfirmRetraction(*retraction);
       return std::nullopt;
     }
     if (!first) {
-      if (Clock::now() - opened > kStalledAttempt) ++stalled_attempts_;
+      const bool stalled = stream.connected() && Clock::now() - opened > kStalledAttempt;
+      // Something is there, so a first stall is worth another try: a proxy may pick another
+      // replica.
+      if (stalled && ++stalled_attempts_ == 1) contact_began_ = Clock::now();
       Recover(stream.error());
       return std::nullopt;
     }
@@ -126,6 +131,7 @@ class Job {
     if (first.accepted().job_id().empty()) {
       throw Error(Code::kServer, "The server did not begin by accepting the job.");
     }
+    may_retract_ = true;
     if (std::exchange(accepted_, true)) return;
     back_off_.Reset();
     job_id_ = first.accepted().job_id();
@@ -176,7 +182,7 @@ class Job {
 
   // Pauses before the next attempt, or throws if there is to be none.
   void Recover(const Error& error) {
-    if (!accepted_ && Clock::now() - created_ > kFirstContactTimeout) throw error;
+    if (!accepted_ && Clock::now() - contact_began_ > kFirstContactTimeout) throw error;
     // A replica that thaws acts on a stalled attempt, and so takes the job from its own client.
     const bool by_ourselves = error.code() == Code::kTakenOver && stalled_attempts_-- > 0;
     const bool passing = by_ourselves || error.code() == Code::kUnreachable;
@@ -195,9 +201,11 @@ class Job {
   Journal& journal_;
   Journal* const answer_journal_;  // null if answers need no journal
   const SortOptions& options_;
-  const Clock::time_point created_ = Clock::now();
+  Clock::time_point contact_began_ = Clock::now();
   std::string job_id_;
   bool accepted_ = false;
+  bool may_retract_ = false;              // in the next stream's first message
+  std::optional<std::uint64_t> refused_;  // the latest retraction that the server refused
   int stalled_attempts_ = 0;
   BackOff back_off_;
 };

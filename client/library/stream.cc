@@ -95,7 +95,7 @@ bool Stream::any_acknowledged() const {
 
 void Stream::Read(v1::SortRequest first) {
   call_->stream = v1::SortService::NewStub(channel_.get())->Sort(&call_->context);
-  call_->stream->Write(std::exchange(first, {}));
+  connected_ = call_->stream->Write(std::exchange(first, {}));
   {
     const std::jthread writer([this](const std::stop_token& stop) { Write(stop); });
     for (v1::SortResponse message; call_->stream->Read(&message);) {

@@ -5,6 +5,7 @@
 // Thread-safe. Destruction cancels the call, and drops answers that Flush() has not seen through.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <deque>
@@ -40,6 +41,8 @@ class Stream {
   // Waits until the queued answers are in the ledger, the stream has ended, or time is up.
   void Flush(std::chrono::milliseconds timeout);
 
+  // Whether the first message left this machine.
+  bool connected() const { return connected_; }
   bool ended() const;
   // Why it ended, for a stream that did so without a result.
   Error error() const;
@@ -60,6 +63,7 @@ class Stream {
   Journal* const journal_;
   const std::function<void(const Progress&)> on_progress_;
   const std::unique_ptr<Call> call_;
+  std::atomic<bool> connected_ = false;
 
   mutable std::mutex mutex_;
   std::condition_variable_any received_;

@@ -1,5 +1,6 @@
 """The package's two entry points."""
 
+import logging
 import os
 import secrets
 from collections.abc import Callable, Hashable, Iterable
@@ -80,7 +81,7 @@ class Job(Generic[T]):
         if budget is not None:
             start.budget = to_units(budget, self._decimal_places(), "The budget")
         message = Run(self._server, self._request, self._oracle).result()
-        return make_result(message, self._items, start.top_k)
+        return make_result(message, self._items, start.top_k, self.request_id)
 
     def _decimal_places(self) -> int:
         if not self._request.start.price_list:
@@ -100,4 +101,11 @@ def sort(items: Iterable[T], compare: Callable[[T, T], Verdict], *,
     """Sorts `items` at a low bill. It is Job(...).run(budget), and takes all of Job's options."""
     job = Job(items, compare, classes=classes, prices=prices, top_k=top_k, server=server,
               parallel=parallel, reverse=reverse, request_id=request_id, **options)
-    return job.run(budget)
+    try:
+        return job.run(budget)
+    except BaseException:
+        if job._oracle.answer_count and not request_id:
+            logging.getLogger("invsort").warning(
+                "The sort has stopped. To go on without paying again, call it with request_id=%r.",
+                job.request_id)
+        raise

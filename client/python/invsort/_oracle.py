@@ -44,6 +44,10 @@ class Oracle(Generic[T]):
         self._waiting: deque[tuple[int, Pair]] = deque()
         self._promised: list[tuple[int, Pair]] = []  # Questions whose pair is being compared.
 
+    @property
+    def answer_count(self) -> int:
+        return len(self._signs)
+
     def ask(self, ids: Sequence[int], left: Sequence[int], right: Sequence[int]) -> None:
         self._waiting.extend(zip(ids, zip(left, right)))
 

@@ -45,6 +45,8 @@ class Result(Generic[T]):
     cost: Decimal
     question_count: int
     job_id: str
+    # Give it to another sort of the same items to continue this job.
+    request_id: str = field(repr=False)
     # The index that each of `items` had.
     order: list[int] = field(repr=False)
     # One for each two neighbours.
@@ -55,7 +57,7 @@ class Result(Generic[T]):
     report: dict[str, Any] = field(repr=False)
 
 
-def make_result(message: Any, items: Sequence[T], top_k: int) -> Result[T]:
+def make_result(message: Any, items: Sequence[T], top_k: int, request_id: str) -> Result[T]:
     report = message.report
     if message.state == ENUMS["JOB_STATE_CANCELLED"]:
         raise SortError("CANCELLED", f"Job {report.job_id} was cancelled. Start a new one.")
@@ -68,6 +70,7 @@ def make_result(message: Any, items: Sequence[T], top_k: int) -> Result[T]:
         cost=Decimal(f"{report.total_cost}E-{report.decimal_places}"),
         question_count=report.question_count,
         job_id=report.job_id,
+        request_id=request_id,
         order=order,
         links=[Link(link) for link in list(message.links)[:max(0, len(order) - 1)]],
         rank_ranges=list(zip(message.least_ranks, message.greatest_ranks))[:len(order)],

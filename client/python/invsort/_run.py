@@ -21,9 +21,9 @@ _COMMIT_SECONDS = 10.0
 
 
 def _is_passing(end: Ended) -> bool:
-    # A proxy that loses its server resets the stream, which gRPC reports under other codes.
-    reset = "RST_STREAM" in end.details or "Stream removed" in end.details
-    return end.code == "UNAVAILABLE" or (reset and end.code in ("INTERNAL", "CANCELLED", "UNKNOWN"))
+    # gRPC gives a reset stream whichever code is nearest, even one that means a refusal.
+    reset = end.details.startswith(("Received RST_STREAM", "Stream removed"))
+    return end.code == "UNAVAILABLE" or reset
 
 
 class Run:

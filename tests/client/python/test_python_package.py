@@ -195,3 +195,17 @@ def test_an_answer_is_never_guessed(address, verdict):
 def test_bad_terms_are_explained(address, options, message):
     with pytest.raises(ValueError, match=message):
         invsort.sort([1, 2], None, **terms(address, **options))
+
+
+def test_a_plain_sort_that_stops_says_how_to_go_on(address, caplog):
+    def run_out(call):
+        if call == 40:
+            raise TimeoutError("out of quota")
+
+    judge = Judge(run_out)
+    with pytest.raises(TimeoutError):
+        invsort.sort(NUMBERS, judge, **terms(address))
+    (request_id,) = caplog.records[-1].args
+    paused = invsort.sort(NUMBERS, judge, **terms(address, request_id=request_id, budget=3))
+    assert not paused.completed
+    judge.check(invsort.sort(NUMBERS, judge, **terms(address, request_id=paused.request_id)))
