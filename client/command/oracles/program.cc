@@ -18,8 +18,10 @@ using Clock = Pipes::Clock;
 
 constexpr std::size_t kMostUnsentBytes = 65'536;
 constexpr std::size_t kMostBytesCited = 300;
-// How long answers that are already being paid for may take to arrive once we mean to stop.
-constexpr std::chrono::seconds kGrace(3);
+// Once we mean to stop, answers that are already being paid for get twice as long as the slowest so
+// far took, within these bounds.
+constexpr std::chrono::seconds kLeastGrace(3);
+constexpr std::chrono::seconds kMostGrace(120);
 constexpr std::chrono::seconds kFlushHintDelay(15);
 
 class ProgramOracle final : public Oracle {
@@ -43,6 +45,11 @@ class ProgramOracle final : public Oracle {
   }
 
  private:
+  struct Open {
+    std::size_t index;  // in the batch
+    Clock::time_point sent;
+  };
+
   bool HasRoom() {
     return open_.empty() ||
            (open_.size() < flags_.parallel && pipes_->unsent().size() < kMostUnsentBytes);
@@ -50,7 +57,7 @@ class ProgramOracle final : public Oracle {
 
   void Send(const Batch& batch, std::size_t index) {
     const auto [left, right] = asked_.emplace_back(batch.left()[index], batch.right()[index]);
-    open_[asked_.size()] = index;
+    open_[asked_.size()] = {index, Clock::now()};
     std::string& line = pipes_->unsent();
     absl::StrAppend(&line, R"({"id": )", asked_.size(), R"(, "left": )");
     items_.table.AppendJson(items_.rows[left], line);
@@ -85,9 +92,10 @@ class ProgramOracle final : public Oracle {
       return absl::OkStatus();
     }
     if (question == open_.end()) return absl::InvalidArgumentError("answers a question again");
-    batch.Answer(question->second, items_.ForServer(*reply.answer));
-    open_.erase(question);
+    batch.Answer(question->second.index, items_.ForServer(*reply.answer));
     last_answer_ = Clock::now();
+    slowest_ = std::max(slowest_, last_answer_ - question->second.sent);
+    open_.erase(question);
     return absl::OkStatus();
   }
 
@@ -120,7 +128,11 @@ class ProgramOracle final : public Oracle {
 
   void CollectLastAnswers(Batch& batch) {
     pipes_->CloseInput();
-    const auto deadline = std::min(Clock::now() + kGrace, Deadline());
+    const auto grace = std::clamp<Clock::duration>(2 * slowest_, kLeastGrace, kMostGrace);
+    if (grace > kLeastGrace && !open_.empty() && pipes_->output_open()) {
+      Say("Waiting for the answers that are under way. Ctrl-C now would lose them.");
+    }
+    const auto deadline = std::min(Clock::now() + grace, Deadline());
     while (!open_.empty() && pipes_->output_open() && Clock::now() < deadline) {
       pipes_->Exchange(deadline);
       ReadReplies(batch);
@@ -132,11 +144,12 @@ class ProgramOracle final : public Oracle {
   const Interrupt& interrupt_;
   std::optional<Pipes> pipes_;
 
-  std::vector<std::pair<Item, Item>> asked_;   // by the program's id, less 1
-  std::map<std::uint64_t, std::size_t> open_;  // from that id to the index in the batch
+  std::vector<std::pair<Item, Item>> asked_;  // by the program's id, less 1
+  std::map<std::uint64_t, Open> open_;        // by that id
   std::set<std::uint64_t> retracted_;
   std::uint64_t lines_read_ = 0;
   Clock::time_point last_answer_;
+  Clock::duration slowest_{};
   bool hinted_ = false;
   std::string fault_;  // the first thing that went wrong
 };
