@@ -67,8 +67,13 @@ Instance RandomInstance(Random& random) {
 }
 
 TEST(Engine, BothStrategiesSortEveryPatternAndOrderUpToSevenItems) {
+#ifdef __SANITIZE_ADDRESS__
+  constexpr std::size_t kMost = 6;  // the seventh would take four minutes
+#else
+  constexpr std::size_t kMost = 7;
+#endif
   for (Strategy strategy : kStrategies) {
-    for (std::size_t count = 0; count <= 7; ++count) {
+    for (std::size_t count = 0; count <= kMost; ++count) {
       ForEveryInstance(count, TwoClassPrices(1, 2, 7), [&](Instance& instance) {
         instance.terms.strategy = strategy;
         if (count < 6) {

@@ -37,7 +37,7 @@ LedgerTerms RecordReader::ReadTerms() {
   terms.seed = Number();
   NumberBetween(0, kMost32, "the engine's version");
   NumberBetween(0, kMost32, "the most questions in flight");
-  terms.top_k = NumberBetween(0, kMost32, "top k");
+  NumberBetween(0, kMost32, "top k");
   const std::size_t count = NumberBetween(0, 256, "the count of classes");
   while (terms.classes.size() < count) terms.classes.push_back(Text());
   terms.prices.resize(count * count);

@@ -25,7 +25,6 @@ struct LedgerTerms {
   std::string job_id;
   Unit unit;
   std::uint64_t seed = 0;
-  std::uint64_t top_k = 0;
   std::vector<std::string> classes;
   std::vector<std::optional<Money>> prices;  // a square table, by row; none: forbidden
   std::string item_classes;                  // one byte an item

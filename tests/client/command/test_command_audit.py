@@ -50,7 +50,8 @@ class Ledger:
                         answers((3, 2, GREATER, 1))]
         self.result = pb.Result(state=pb.JOB_STATE_COMPLETED, order=[0, 1, 2, 3],
                                 links=[pb.LINK_LESS, pb.LINK_EQUAL, pb.LINK_LESS])
-        self.result.report.MergeFrom(pb.CostReport(job_id="job", seed=9, classes="ab", item_count=4))
+        self.result.report.MergeFrom(
+            pb.CostReport(job_id="job", seed=9, classes="ab", item_count=4))
         self.bill(3)
 
     def bill(self, count):
@@ -141,7 +142,8 @@ def test_only_a_head_kept_from_the_sort_shows_a_thorough_rewrite(invsort):
     forged.records[1] = answers((0, 3, LESS, 1), (0, 1, LESS, 1), (2, 1, EQUAL, 1))
     forged.bill(4)
     assert "add --report or --head" in audit(invsort, forged.export(), status=0)
-    assert "rewritten" in audit(invsort, forged.export(), "--head", honest.result.report.ledger_head)
+    head = honest.result.report.ledger_head
+    assert "rewritten" in audit(invsort, forged.export(), "--head", head)
 
 
 def test_damage_to_an_export_is_found(invsort):
