@@ -51,7 +51,7 @@ class Section {
                                    " to " + std::to_string(std::numeric_limits<Number>::max()) +
                                    ", not \"" + text + "\"");
       }
-      value = *number;
+      value = Number{*number};
     });
   }
 

@@ -78,7 +78,7 @@ absl::Status Check(Store& store, const JobRow& job, Tally& tally) {
 
 absl::StatusOr<v1::CheckLedgerResponse> CheckStoredLedger(Store& store, const JobRow& job) {
   Tally tally;
-  const absl::Status found = Check(store, job, tally);
+  absl::Status found = Check(store, job, tally);
   if (!found.ok() && !absl::IsDataLoss(found)) return found;
   v1::CheckLedgerResponse response;
   response.set_intact(found.ok());

@@ -176,7 +176,7 @@ void AddImport(CLI::App& app, Flags& flags) {
 
 // CLI11 quotes the argument that it objects to, and a misplaced URL may hold a password.
 std::string DescribeMistake(const CLI::App* app, const CLI::Error& error) {
-  const std::string text = CLI::FailureMessage::simple(app, error);
+  std::string text = CLI::FailureMessage::simple(app, error);
   const std::size_t secret = std::min(text.find("://"), text.find("password="));
   if (secret == std::string::npos) return text;
   return text.substr(0, secret) + "...\nA database's URL goes after --store.\n";

@@ -34,7 +34,7 @@ class Backlog {
     const std::size_t size = bytes.size();
     if (size <= kSmall) return Message{std::move(bytes)};
     Message message{std::move(bytes), {this, Release{size}}};
-    if ((used_ += size) > capacity_) return std::nullopt;
+    if (used_.fetch_add(size) + size > capacity_) return std::nullopt;
     return message;
   }
 

@@ -25,7 +25,7 @@ table::Table ReadTable(const SortFlags& flags) {
   return OrBadInput(table::Table::Read(flags.file.empty() ? "-" : flags.file, options));
 }
 
-const std::string& PlainText(const char* flag, const std::string& text) {
+std::string PlainText(const char* flag, const std::string& text) {
   if (table::Printable(text) != text) {
     throw Failure(Exit::kBadInput,
                   absl::StrCat(flag, " must be UTF-8 text with no control characters."));

@@ -133,7 +133,7 @@ void PrivateServer::Stop() {
   child_.reset();
 }
 
-const ServerOptions& CheckedOptions(const ServerOptions& options) {
+ServerOptions CheckedOptions(const ServerOptions& options) {
   if (!options.address.empty() && !internal::UsesTls(options) &&
       !internal::IsLocal(options.address) && !internal::FindToken(options).empty()) {
     Say("Warning: the token goes to " + options.address + " unencrypted. Add --tls or --tls-ca.");

@@ -47,6 +47,6 @@ class PrivateServer {
 };
 
 // The options for --server, after a warning if the token would cross a network in the clear.
-const ServerOptions& CheckedOptions(const ServerOptions& options);
+ServerOptions CheckedOptions(const ServerOptions& options);
 
 }  // namespace invsort::cli

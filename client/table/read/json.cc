@@ -39,7 +39,8 @@ class Scanner {
       SkipSpaces();
       const char* value = rest_.data();
       if (!Value(depth)) return false;
-      if (members != nullptr) members->push_back({{name, name_end}, {value, rest_.data()}});
+      const char* const value_end = rest_.data();
+      if (members != nullptr) members->push_back({{name, name_end}, {value, value_end}});
     } while (Token(','));
     return Token('}');
   }

@@ -3,6 +3,7 @@
 #include <unicode/dtfmtsym.h>
 #include <unicode/locid.h>
 
+#include <span>
 #include <string>
 #include <unordered_map>
 
@@ -31,9 +32,10 @@ void AddLanguage(const char* language, Words& words) {
     for (const auto width : {Symbols::WIDE, Symbols::ABBREVIATED}) {
       int count = 0;
       const icu::UnicodeString* names = symbols.getMonths(count, context, width);
-      for (int i = 0; i < count; ++i) Add(names[i], i + 1, words);
+      int month = 0;
+      for (const auto& name : std::span(names, count)) Add(name, ++month, words);
       names = symbols.getWeekdays(count, context, width);
-      for (int i = 0; i < count; ++i) Add(names[i], 0, words);
+      for (const auto& name : std::span(names, count)) Add(name, 0, words);
     }
   }
 }

@@ -39,7 +39,7 @@ bool TakeMinus(std::string_view& text) {
 
 std::size_t TakeDigits(std::string_view& text, std::string& digits) {
   const std::size_t count = std::find_if_not(text.begin(), text.end(), IsDigit) - text.begin();
-  digits.append(text.data(), count);
+  digits += text.substr(0, count);
   text.remove_prefix(count);
   return count;
 }

@@ -81,7 +81,7 @@ TEST_F(ClientTest, SortsAndBillsWhatTheCallbackWasAsked) {
 
   const Quote quote = client_.GetQuote(terms_);
   EXPECT_LE(quote.low.total_cost, quote.typical.total_cost);
-  EXPECT_NEAR(quote.typical.total_cost, spent_, spent_ / 2);
+  EXPECT_NEAR(quote.typical.total_cost, spent_, spent_ / 2.0);
 }
 
 TEST_F(ClientTest, TheManualsExampleRuns) {
