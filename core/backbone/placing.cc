@@ -1,6 +1,9 @@
 #include "core/backbone/placing.h"
 
 #include <algorithm>
+#include <array>
+#include <bit>
+#include <limits>
 #include <numeric>
 #include <utility>
 
@@ -55,9 +58,11 @@ class Snapshot {
   Item representative(std::uint32_t place) const { return representatives_[place]; }
   NodeId node(std::uint32_t place) const { return chain_[place]; }
 
-  Range Whole(ClassId c) const {
+  // An item that could be anywhere.
+  Loose Newcomer(Item item) const {
+    const ClassId c = groups().ClassOf(item);
     const bool skip_fence = fenced_ && colors_[end_ - 2] != c;
-    return Between(0, skip_fence ? end_ - 1 : end_, c);
+    return {item, 0, skip_fence ? end_ - 1 : end_, c};
   }
 
   Range Between(std::uint32_t low, std::uint32_t high, ClassId c) const {
@@ -110,17 +115,25 @@ class Snapshot {
   std::vector<std::vector<std::uint32_t>> centres_;  // the weight before each place's middle
 };
 
-// The search trees of all classes, grown as searches walk them. Tree node c is the root of class c.
+// The search trees of one part, grown as searches walk them.
 class Trees {
  public:
-  Trees(const Snapshot& snapshot, int classes) : snapshot_(snapshot), classes_(classes) {}
+  explicit Trees(const Snapshot& snapshot) : snapshot_(snapshot) {}
 
-  // Starts afresh at first, and when the trees of many classes have outgrown the chain.
-  void Tidy() {
-    if (!forks_.empty() && forks_.size() < 4 * snapshot_.size() + kPart) return;
+  void Clear() {
     forks_.clear();
     ranges_.clear();
-    for (int c = 0; c < classes_; ++c) Add(snapshot_.Whole(static_cast<ClassId>(c)));
+  }
+
+  // The tree for an item between two places. Such items of a class must come one after another.
+  std::uint32_t Root(const Loose& loose) {
+    std::uint32_t& root = roots_[loose.color];
+    if (root >= ranges_.size() || ranges_[root].low != loose.low ||
+        ranges_[root].high != loose.high || ranges_[root].item_class != loose.color) {
+      root = static_cast<std::uint32_t>(forks_.size());
+      Add(snapshot_.Between(loose.low, loose.high, static_cast<ClassId>(loose.color)));
+    }
+    return root;
   }
 
   // The representative to ask about, or kNoItem at a leaf.
@@ -151,7 +164,7 @@ class Trees {
   }
 
   const Snapshot& snapshot_;
-  int classes_;
+  std::array<std::uint32_t, kMaxClasses> roots_{};  // the latest of each class
   std::vector<Fork> forks_;
   std::vector<Range> ranges_;
 };
@@ -161,19 +174,22 @@ struct Search {
   std::uint32_t fork;
 };
 
-// Adds the items that tie with no representative to `placed`, between places of the snapshot.
-Task PlacePart(Backbone& backbone, const Snapshot& snapshot, Trees& trees,
-               std::span<const Item> part, std::vector<Loose>& placed) {
+// Asks each item up to `steps` questions, and adds those that tie with no representative to
+// `narrowed`. Both lists have places of the snapshot in place of nodes.
+Task NarrowPart(Backbone& backbone, const Snapshot& snapshot, Trees& trees,
+                std::span<const Loose> part, int steps, std::vector<Loose>& narrowed) {
   Asker& asker = backbone.asker();
   std::vector<Search> searches;
   std::vector<Search> finished;
-  for (Item item : part) searches.push_back({item, asker.groups().ClassOf(item)});
+  trees.Clear();
+  for (const Loose& loose : part) searches.push_back({loose.item, trees.Root(loose)});
   while (!searches.empty()) {
+    const bool stop = steps-- == 0;
     const Ticket first = asker.next_ticket();
     std::size_t kept = 0;
     for (const Search& search : searches) {
       const Item pivot = trees.pivot(search.fork);
-      if (pivot == kNoItem) {
+      if (pivot == kNoItem || stop) {
         finished.push_back(search);
       } else {
         asker.AskNew(search.item, pivot, Phase::kPlacing);
@@ -196,22 +212,24 @@ Task PlacePart(Backbone& backbone, const Snapshot& snapshot, Trees& trees,
   }
   for (const auto& [item, fork] : finished) {
     const Range& range = trees.range(fork);
-    placed.push_back({item, range.low, range.high, range.item_class});
+    narrowed.push_back({item, range.low, range.high, range.item_class});
   }
 }
 
-// Sorts `placed` along the chain, and turns its places into nodes.
-std::vector<Loose> AlongChain(const Snapshot& snapshot, const std::vector<Loose>& placed) {
-  std::vector<std::uint32_t> starts(snapshot.size() + 1);
-  for (const Loose& loose : placed) ++starts[loose.low + 1];
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<Loose> sorted(placed.size());
-  for (const Loose& loose : placed) sorted[starts[loose.low]++] = loose;
-  for (Loose& loose : sorted) {
-    loose.low = snapshot.node(loose.low);
-    loose.high = snapshot.node(loose.high);
+// Narrows all `items`, a part at a time, and leaves them in order along the chain.
+Task Narrow(Backbone& backbone, const Snapshot& snapshot, std::vector<Loose>& items, int steps) {
+  Trees trees(snapshot);
+  std::vector<Loose> narrowed;
+  narrowed.reserve(items.size());
+  for (std::size_t done = 0; done < items.size(); done += kPart) {
+    const auto part = std::span(items).subspan(done, std::min(kPart, items.size() - done));
+    co_await NarrowPart(backbone, snapshot, trees, part, steps, narrowed);
   }
-  return sorted;
+  std::vector<std::uint32_t> starts(snapshot.size() + 1);
+  for (const Loose& loose : narrowed) ++starts[loose.low + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  items.resize(narrowed.size());
+  for (const Loose& loose : narrowed) items[starts[loose.low]++] = loose;
 }
 
 }  // namespace
@@ -219,15 +237,20 @@ std::vector<Loose> AlongChain(const Snapshot& snapshot, const std::vector<Loose>
 Task Place(Backbone& backbone, std::span<const Item> batch, bool one_cross_price) {
   backbone.Renumber();
   const Snapshot snapshot(backbone, one_cross_price);
-  Trees trees(snapshot, backbone.asker().terms().prices.class_count());
-  std::vector<Loose> placed;
-  placed.reserve(batch.size());
-  for (std::size_t done = 0; done < batch.size(); done += kPart) {
-    trees.Tidy();
-    const std::span<const Item> part = batch.subspan(done, std::min(kPart, batch.size() - done));
-    co_await PlacePart(backbone, snapshot, trees, part, placed);
+  std::vector<Loose> items(batch.size());
+  std::ranges::transform(batch, items.begin(), [&](Item item) { return snapshot.Newcomer(item); });
+  // A large batch is first narrowed a little, so that each part then keeps to a short piece of the
+  // chain, which stays in the cache.
+  if (batch.size() > kPart) {
+    const int steps = std::bit_width(batch.size() / kPart) + 3;
+    co_await Narrow(backbone, snapshot, items, steps);
   }
-  co_await backbone.Settle(AlongChain(snapshot, placed));
+  co_await Narrow(backbone, snapshot, items, std::numeric_limits<int>::max());
+  for (Loose& loose : items) {
+    loose.low = snapshot.node(loose.low);
+    loose.high = snapshot.node(loose.high);
+  }
+  co_await backbone.Settle(std::move(items));
 }
 
 }  // namespace invsort::core

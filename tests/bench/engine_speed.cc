@@ -64,11 +64,13 @@ void StableSort(const Instance& instance) {
 
 void EngineSort(const Instance& instance) {
   Engine engine(instance.terms);
+  std::vector<Ordering> answers;
   while (engine.Advance()) {
-    const std::span<const Question> questions = engine.questions();
-    for (std::size_t i = 0; i < questions.size(); ++i) {
-      engine.Answer(i, instance.Compare(questions[i].left, questions[i].right));
-    }
+    // As in a real job, the oracle has the whole round before the engine has any answer.
+    answers.resize(engine.questions().size());
+    std::ranges::transform(engine.questions(), answers.begin(),
+                           [&](const Question& q) { return instance.Compare(q.left, q.right); });
+    for (std::size_t i = 0; i < answers.size(); ++i) engine.Answer(i, answers[i]);
   }
   CheckSorted(instance, engine.Summarize().order);
 }
