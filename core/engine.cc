@@ -120,12 +120,14 @@ std::uint64_t ExpectedQuestions(const Terms& terms) {
   if (count < 2) return 0;
   const std::uint64_t wanted =
       terms.top_k == 0 ? count : std::min<std::uint64_t>(terms.top_k, count);
-  // Each item needs a question, and those that are among the best so far need a search.
-  const double share = static_cast<double>(wanted) / static_cast<double>(count);
+  const auto items = static_cast<double>(count);
+  // On a backbone, each item that is among the best so far needs a search.
+  const double searches = Bits(wanted) * (1 - std::log(static_cast<double>(wanted) / items));
   const double questions =
-      Bits(wanted) * (1 - std::log(share)) + static_cast<double>(count - wanted);
-  const double overhead = ClassifyPrices(terms).dear.empty() ? 1.01 : 1.12;
-  return std::min(ToMoney(std::ceil(questions * overhead)), count * (count - 1) / 2);
+      ClassifyPrices(terms).dear.empty()
+          ? std::min(1.01 * Bits(count), items + kSelectionOverhead * Bits(wanted))
+          : 1.12 * (searches + static_cast<double>(count - wanted));
+  return std::min(ToMoney(std::ceil(questions)), count * (count - 1) / 2);
 }
 
 }  // namespace invsort::core

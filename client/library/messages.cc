@@ -143,6 +143,7 @@ Result FromMessage(const v1::Result& message, std::size_t item_count) {
   result.links.reserve(message.links_size());
   for (const int link : message.links()) result.links.push_back(static_cast<Link>(link));
   result.least_ranks.assign(message.least_ranks().begin(), message.least_ranks().end());
+  result.contender_count = message.contender_count();
   result.greatest_ranks.assign(message.greatest_ranks().begin(), message.greatest_ranks().end());
   result.report = FromMessage(message.report());
   if (!IsWellFormed(result, item_count)) {

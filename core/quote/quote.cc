@@ -75,7 +75,7 @@ Figures Simulate(const QuoteTerms& quote, const Sizes& sizes, std::uint32_t top_
       figures[kRounds] += static_cast<double>(batches);
     }
     figures[kPriceBlind] += static_cast<double>(
-        PriceBlindEstimate(quote.prices, engine.terms().item_classes).value_or(0));
+        PriceBlindEstimate(quote.prices, engine.terms().item_classes, {}, top_k).value_or(0));
   }
   for (double& figure : figures) figure /= static_cast<double>(trials);
   return figures;
@@ -141,6 +141,14 @@ Figures Extrapolate(const QuoteTerms& quote, std::uint64_t sample, Interleaving 
   return figures;
 }
 
+// Rounds away from the simulated figures.
+void Scale(Estimate& estimate, double factor) {
+  for (std::uint64_t* figure : {&estimate.cost, &estimate.questions}) {
+    const double scaled = static_cast<double>(*figure) * factor;
+    *figure = ToMoney(factor > 1 ? std::ceil(scaled) : scaled);
+  }
+}
+
 }  // namespace
 
 Quote MakeQuote(const QuoteTerms& terms) {
@@ -175,8 +183,11 @@ Quote MakeQuote(const QuoteTerms& terms) {
   quote.typical = estimates[0];
   quote.low = std::ranges::min(estimates, {}, &Estimate::cost);
   quote.high = std::ranges::max(estimates, {}, &Estimate::cost);
-  quote.low.cost = ToMoney(static_cast<double>(quote.low.cost) * (1 - kMargin));
-  quote.high.cost = ToMoney(std::ceil(static_cast<double>(quote.high.cost) * (1 + kMargin)));
+  // No luck does with fewer questions than it takes to connect the items.
+  const double fewest = static_cast<double>(total) - 1;
+  const double questions = std::max(1.0, static_cast<double>(quote.low.questions));
+  Scale(quote.low, std::clamp(fewest / questions, 1 - kMargin, 1.0));
+  Scale(quote.high, 1 + kMargin);
   return quote;
 }
 

@@ -18,6 +18,9 @@ struct Outcome {
   std::vector<std::uint32_t> least_ranks;
   std::vector<std::uint32_t> greatest_ranks;
 
+  // Items after the k-th that lie in its forbidden stripe.
+  std::uint32_t contenders = 0;
+
   std::uint64_t contradictions = 0;  // answers that disagree with `order`
   std::uint64_t stripes = 0;
   Money hamiltonian = 0;             // the cheapest proof of `links`

@@ -77,7 +77,7 @@ void AddYardsticks(const Terms& terms, const PriceSetting& setting, Outcome& out
   const bool whole = outcome.complete && (terms.top_k == 0 || terms.top_k >= classes.size());
   outcome.stripes = CountStripes(classes, outcome.links);
   outcome.hamiltonian = Hamiltonian(terms.prices, classes, outcome.links, whole);
-  outcome.price_blind = PriceBlindEstimate(terms.prices, classes);
+  outcome.price_blind = PriceBlindEstimate(terms.prices, classes, outcome.links, terms.top_k);
   if (outcome.contradictions > 0) return;
   if (whole && !ties) outcome.floor = Floor(terms.prices, setting, classes);
   outcome.guarantee = GuaranteeFor(terms, setting, ties);
@@ -92,15 +92,19 @@ Outcome SummarizeComplete(const Asker& asker, const PriceSetting& setting,
   const std::size_t top_k = asker.terms().top_k;
   const std::size_t wanted = top_k == 0 ? count : std::min(top_k, count);
 
+  Outcome outcome;
+  outcome.complete = true;
   Ranking ranking;
-  for (std::size_t held = 0; held < wanted;) held += groups.SizeOf(order[ranking.unranked++]);
+  std::size_t held = 0;
+  while (held < wanted) held += groups.SizeOf(order[ranking.unranked++]);
   // A forbidden stripe that holds the k-th item comes back whole.
   const auto unordered = [&](Item a, Item b) {
     return !groups.IsMixed(b) && groups.CheapestPrice(groups.ClassOf(b), a) == kForbidden;
   };
   while (ranking.unranked < order.size() &&
          unordered(order[ranking.unranked - 1], order[ranking.unranked])) {
-    ++ranking.unranked;
+    held += groups.SizeOf(order[ranking.unranked++]);
+    outcome.contenders = static_cast<std::uint32_t>(held - wanted);
   }
   ranking.place_of.assign(count, ranking.unranked);
   for (std::uint32_t i = 0; i < ranking.unranked; ++i) ranking.place_of[order[i]] = i;
@@ -108,8 +112,6 @@ Outcome SummarizeComplete(const Asker& asker, const PriceSetting& setting,
     ranking.place_of[item] = ranking.place_of[groups.HeadOf(item)];
   }
 
-  Outcome outcome;
-  outcome.complete = true;
   ReadAnswers(asker, ranking, ItemsInOrder(asker, ranking), outcome);
   AddYardsticks(asker.terms(), setting, outcome);
   for (std::size_t i = wanted; i < count; ++i) outcome.links[i - 1] = Link::kUnknown;

@@ -129,8 +129,8 @@ std::optional<Money> Floor(const PriceTable& prices, const PriceSetting& setting
   return ToMoney(total);
 }
 
-std::optional<Money> PriceBlindEstimate(const PriceTable& prices,
-                                        std::span<const ClassId> classes) {
+std::optional<Money> PriceBlindEstimate(const PriceTable& prices, std::span<const ClassId> classes,
+                                        std::span<const Link> links, std::uint32_t top_k) {
   const std::size_t count = classes.size();
   if (count < 2) return 0;
   std::array<std::size_t, kMaxClasses> sizes{};
@@ -148,8 +148,21 @@ std::optional<Money> PriceBlindEstimate(const PriceTable& prices,
       total += static_cast<double>(prices(classes[at], classes[at + distance]));
     }
   }
+  // The order within a group of equals is information that need not be bought.
+  const auto information = [&](std::size_t items) {
+    double bits = Bits(items);
+    for (std::size_t i = 0, size = 1; i < links.size() && i + 1 < items; ++i) {
+      size = links[i] == Link::kEqual ? size + 1 : 1;
+      if (size > 1) bits -= std::log2(static_cast<double>(size));
+    }
+    return bits;
+  };
+  const auto fewest = static_cast<double>(count - 1);
   // A merge sort asks about 0.19 questions an item more than the information.
-  const double questions = Bits(count) + 0.19 * static_cast<double>(count - 2);
+  double questions = std::max(fewest, information(count) + 0.19 * (fewest - 1));
+  if (top_k > 0 && top_k < count) {
+    questions = std::min(questions, fewest + kSelectionOverhead * information(top_k));
+  }
   return ToMoney(questions * total / taken);
 }
 

@@ -9,6 +9,9 @@
 
 namespace invsort::core {
 
+// Finding the top k takes a question an item, and about this many times log2(k!) on top of that.
+inline constexpr double kSelectionOverhead = 1.5;
+
 // log2(n!), the information in an order of n items.
 double Bits(std::uint64_t n);
 
@@ -30,8 +33,10 @@ Money Hamiltonian(const PriceTable& prices, std::span<const ClassId> classes,
 std::optional<Money> Floor(const PriceTable& prices, const PriceSetting& setting,
                            std::span<const ClassId> classes);
 
-// About what a merge sort would pay. Its questions are spread evenly over the scales of distance in
-// the order (1, 2 to 3, 4 to 7, ...), so this samples the mean price at each scale.
-std::optional<Money> PriceBlindEstimate(const PriceTable& prices, std::span<const ClassId> classes);
+// About what a merge sort would pay that gains by ties and stops at `top_k`. Its questions are
+// spread evenly over the scales of distance in the order (1, 2 to 3, 4 to 7, ...), so this samples
+// the mean price at each scale. With no `links`, the items are distinct.
+std::optional<Money> PriceBlindEstimate(const PriceTable& prices, std::span<const ClassId> classes,
+                                        std::span<const Link> links, std::uint32_t top_k);
 
 }  // namespace invsort::core

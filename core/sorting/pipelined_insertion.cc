@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "core/model/portable.h"
 #include "core/sorting/run.h"
@@ -14,19 +15,33 @@ struct Search {
   Item item;
   std::uint32_t low;
   std::uint32_t high;
+  bool bounded = false;  // some item is known to come after it
 };
+
+// How many of the first `seen` of `count` items in random order to hold on to, so that the last of
+// them very likely has `keep` items of the whole at or before it (as Floyd and Rivest select).
+std::size_t WorthHolding(std::size_t keep, std::size_t seen, std::size_t count) {
+  constexpr double kDeviations = 3;
+  const double share = static_cast<double>(seen) / static_cast<double>(count);
+  const double mean = share * static_cast<double>(keep);
+  const double most = mean + kDeviations * std::sqrt(mean * (1 - share)) + kDeviations;
+  return std::min(keep, static_cast<std::size_t>(most));
+}
 
 class Pipeline {
  public:
-  Pipeline(Asker& asker, std::size_t keep) : asker_(asker), keep_(keep) {}
+  explicit Pipeline(Asker& asker) : asker_(asker) {}
 
   bool idle() const { return searches_.empty(); }
+  std::size_t searching() const { return searches_.size(); }
   Run TakeChain() { return std::move(chain_); }
+  Run TakeDropped() { return std::move(dropped_); }
   void Admit(Item item) { searches_.push_back({item, 0, Size()}); }
 
   // Moves finished searches into the chain. Of several that end in one gap, the first goes in and
   // the others search on.
   void Land() {
+    if (!dropped_.empty()) DropSearchesPastTheEnd();
     if (std::ranges::none_of(searches_, [](const Search& s) { return s.low == s.high; })) return;
     arrivals_.assign(chain_.size() + 1, kNoItem);
     std::erase_if(searches_, [&](const Search& search) {
@@ -53,17 +68,15 @@ class Pipeline {
     }
   }
 
-  // Lets go of whatever has `keep` items before it.
-  void Trim() {
-    if (keep_ == kKeepAll) return;
-    std::size_t held = 0;
-    std::uint32_t count = 0;
-    while (count < Size() && held < keep_) held += asker_.groups().SizeOf(chain_[count++]);
-    if (held < keep_) return;
-    dropped_ += Size() - count;
+  // Lets go of whatever has `keep` items before it. The chain's end never moves up again, so all
+  // that is dropped comes after all of the chain.
+  void Trim(std::size_t keep) {
+    const std::size_t count = GroupsHolding(asker_.groups(), chain_, keep);
+    if (count == Size()) return;
+    dropped_.insert(dropped_.end(), chain_.begin() + count, chain_.end());
     chain_.resize(count);
-    dropped_ += std::erase_if(searches_, [&](const Search& s) { return s.low >= count; });
-    for (Search& search : searches_) search.high = std::min(search.high, count);
+    DropSearchesPastTheEnd();
+    for (Search& search : searches_) search.high = std::min(search.high, Size());
   }
 
   void Ask() {
@@ -88,6 +101,7 @@ class Pipeline {
       const std::uint32_t less = answer == Ordering::kLess ? ~0U : 0U;
       search.high = (probe & less) | (search.high & ~less);
       search.low = (search.low & less) | ((probe + 1) & ~less);
+      search.bounded |= less != 0;
       searches_[kept++] = search;
     }
     searches_.resize(kept);
@@ -96,17 +110,23 @@ class Pipeline {
  private:
   std::uint32_t Size() const { return static_cast<std::uint32_t>(chain_.size()); }
 
+  void DropSearchesPastTheEnd() {
+    std::erase_if(searches_, [&](const Search& search) {
+      if (search.low >= Size()) dropped_.push_back(search.item);
+      return search.low >= Size();
+    });
+  }
+
   // The middle of the search's gaps, counting those of the items dropped from the end.
   std::uint32_t Probe(const Search& search) const {
-    const std::size_t beyond = search.high == Size() ? dropped_ : 0;
+    const std::size_t beyond = search.bounded ? 0 : dropped_.size();
     const std::size_t middle = (std::size_t{search.low} + search.high + beyond) / 2;
     return static_cast<std::uint32_t>(std::min<std::size_t>(middle, search.high - 1));
   }
 
   Asker& asker_;
-  std::size_t keep_;
-  std::size_t dropped_ = 0;
   Run chain_;
+  Run dropped_;
   std::vector<Search> searches_;
   Ticket first_ = 0;
   // Scratch space of Land().
@@ -115,14 +135,14 @@ class Pipeline {
   Run spare_;
 };
 
-}  // namespace
-
-Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep) {
+// Sorts into `run` what the top `keep` may need, and moves the rest to `dropped`. If `bold`, that
+// can be too little.
+Task Sift(Asker& asker, Run& run, std::size_t keep, bool bold, Run& dropped) {
   constexpr double kLn2 = 0.693;
   const double doublings = RoughLog2(static_cast<double>(run.size()) / 4 + 1);
   const double growth = asker.terms().one_at_a_time ? 1 : 1 + kLn2 * doublings / kAdmissionRounds;
 
-  Pipeline pipeline(asker, keep < run.size() ? keep : kKeepAll);
+  Pipeline pipeline(asker);
   std::size_t admitted = 0;
   double due = 0;
   while (admitted < run.size() || !pipeline.idle()) {
@@ -131,7 +151,9 @@ Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep) {
       pipeline.Admit(run[admitted++]);
     }
     pipeline.Land();
-    pipeline.Trim();
+    if (keep < run.size()) {
+      pipeline.Trim(bold ? WorthHolding(keep, admitted - pipeline.searching(), run.size()) : keep);
+    }
     if (pipeline.idle()) continue;
     pipeline.Ask();
     co_await asker.Answers();
@@ -139,6 +161,23 @@ Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep) {
     due *= growth;
   }
   run = pipeline.TakeChain();
+  dropped = pipeline.TakeDropped();
+}
+
+}  // namespace
+
+Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep) {
+  Run rest;
+  co_await Sift(asker, run, keep, /*bold=*/true, rest);
+  if (rest.empty()) co_return;
+  std::size_t held = 0;
+  for (Item head : run) held += asker.groups().SizeOf(head);
+  if (held >= keep) co_return;
+
+  std::ranges::sort(rest);  // into random order again
+  Run unwanted;
+  co_await Sift(asker, rest, keep - held, /*bold=*/false, unwanted);
+  run.insert(run.end(), rest.begin(), rest.end());
 }
 
 }  // namespace invsort::core

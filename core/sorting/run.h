@@ -25,7 +25,9 @@ Task FordJohnson(Asker& asker, Run& run);
 // Binary insertion, pipelined. Items start their searches a few at a time, each round a fixed
 // share more than the last, and each search always halves the part of the *current* chain that it
 // has left. So nearly every question is as good as in a sequential sort, yet the rounds stay near
-// a hundred at any length. When only `keep` items are wanted, most leave after one question.
+// a hundred at any length. When only `keep` items are wanted, most leave after one question:
+// the chain holds just the share of them that the items so far are likely to have, and a second
+// pass makes up the rare shortfall.
 Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep);
 
 // How many groups at the front of a sorted run hold `keep` items; all, if they hold fewer.

@@ -99,6 +99,7 @@ std::vector<std::string> EncodeResult(const core::Outcome& outcome, JobState sta
     begin += kItemsInPart;
     if (begin >= outcome.order.size()) {
       part.set_state(static_cast<v1::JobState>(state));
+      part.set_contender_count(outcome.contenders);
       *part.mutable_report() = report;
     }
     parts.push_back(part.SerializeAsString());

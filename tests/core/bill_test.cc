@@ -146,5 +146,13 @@ TEST(Bill, TheTopTenCostAboutAQuestionAnItem) {
   }
 }
 
+TEST(Bill, ALargeTopCostsLittleMoreThanSelectingAndSortingIt) {
+  Instance instance = Make("uniform", TwoClassPrices(1, 1, 1));
+  instance.terms.top_k = 500;
+  EXPECT_LE(Cost(instance), 1.6 * (kCount + Bits(500)));
+  instance.terms.one_at_a_time = true;
+  EXPECT_LE(Sort(instance).bill.cost, 1.15 * (kCount + Bits(500)));
+}
+
 }  // namespace
 }  // namespace invsort::testing

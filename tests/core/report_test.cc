@@ -71,6 +71,20 @@ TEST(Yardsticks, ThePriceBlindEstimateIsNearARealSort) {
   }
 }
 
+TEST(Yardsticks, WithOnePriceThePriceBlindEstimateShowsNoSavingFromTiesOrTheTopK) {
+  for (const std::uint32_t top_k : {0, 1, 10, 500}) {
+    for (const std::uint32_t group : {1, 4, 64, 4096}) {
+      Random random(1);
+      Instance instance = Shuffled(Pattern(4096), PriceTable(1, 1, 1), random);
+      for (std::uint32_t& key : instance.keys) key /= group;
+      instance.terms.top_k = top_k;
+      const Sorted sorted = Sort(instance);
+      EXPECT_NEAR(double(sorted.outcome.price_blind.value()) / double(sorted.bill.cost), 1, 0.25)
+          << "top " << top_k << ", groups of " << group;
+    }
+  }
+}
+
 TEST(Guarantee, FollowsThePlanAndTheStrategy) {
   const auto guarantee = [](const PriceTable& prices, Strategy strategy) {
     Random random(1);

@@ -21,7 +21,8 @@ std::string Range(std::size_t least, std::size_t greatest) {
 }
 
 // Equal items share the first of their ranks, and a run with an unknown link shares its range.
-std::vector<std::string> RanksFromLinks(const std::vector<Link>& links, std::size_t count) {
+std::vector<std::string> RanksFromLinks(const Result& result, std::size_t count) {
+  const std::vector<Link>& links = result.links;
   std::vector<std::string> ranks;
   while (ranks.size() < count) {
     const std::size_t first = ranks.size();
@@ -30,13 +31,14 @@ std::vector<std::string> RanksFromLinks(const std::vector<Link>& links, std::siz
     for (; last + 1 < count && links[last] != Link::kLess; ++last) {
       unordered |= links[last] != Link::kEqual;
     }
-    ranks.resize(last + 1, Range(first + 1, (unordered ? last : first) + 1));
+    const std::size_t beyond = last + 1 == count ? result.contender_count : 0;
+    ranks.resize(last + 1, Range(first + 1, (unordered || beyond > 0 ? last + beyond : first) + 1));
   }
   return ranks;
 }
 
 std::vector<std::string> Ranks(const Result& result, std::size_t count) {
-  if (result.least_ranks.empty()) return RanksFromLinks(result.links, count);
+  if (result.least_ranks.empty()) return RanksFromLinks(result, count);
   std::vector<std::string> ranks(count);
   for (std::size_t i = 0; i < count; ++i) {
     ranks[i] = Range(result.least_ranks[i], result.greatest_ranks[i]);

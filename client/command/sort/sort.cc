@@ -195,6 +195,11 @@ Exit Conclude(const SortFlags& flags, const Result& result) {
     Say(absl::StrCat("No answer settles the order of ", Count(unknown, "pair"),
                      " of neighbouring rows", flags.rank ? "." : "; --rank shows which."));
   }
+  if (result.contender_count > 0) {
+    Say(absl::StrCat("Warning: --top cuts through rows that may not be compared, so ",
+                     Count(result.contender_count, "more row"), " could as well be among these. ",
+                     "--top ", flags.top + result.contender_count, " shows them all."));
+  }
   return Exit::kOk;
 }
 

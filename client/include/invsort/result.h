@@ -85,6 +85,8 @@ struct Result {
   // Unless completed: the ranks, from 1, that the item at each place of `order` can still have.
   std::vector<std::uint32_t> least_ranks;
   std::vector<std::uint32_t> greatest_ranks;
+  // Not 0 if `top_k` cuts through a forbidden stripe: how many of its items follow the k-th.
+  std::uint32_t contender_count = 0;
   CostReport report;
 };
 

@@ -53,6 +53,8 @@ class Result(Generic[T]):
     links: list[Link] = field(repr=False)
     # Unless completed: the least and the greatest rank, from 1, that each of `items` can have.
     rank_ranges: list[tuple[int, int]] = field(repr=False)
+    # If `top_k` cuts through a forbidden stripe: its other items, whose claim is as good.
+    contenders: list[T] = field(repr=False)
     # The CostReport of sort.proto. Its amounts are whole units; see its "decimal_places".
     report: dict[str, Any] = field(repr=False)
 
@@ -74,5 +76,6 @@ def make_result(message: Any, items: Sequence[T], top_k: int, request_id: str) -
         order=order,
         links=[Link(link) for link in list(message.links)[:max(0, len(order) - 1)]],
         rank_ranges=list(zip(message.least_ranks, message.greatest_ranks))[:len(order)],
+        contenders=[items[index] for index in message.order[top_k:top_k + message.contender_count]],
         report=to_plain(report),
     )

@@ -209,3 +209,9 @@ def test_a_plain_sort_that_stops_says_how_to_go_on(address, caplog):
     paused = invsort.sort(NUMBERS, judge, **terms(address, request_id=request_id, budget=3))
     assert not paused.completed
     judge.check(invsort.sort(NUMBERS, judge, **terms(address, request_id=paused.request_id)))
+
+
+def test_a_top_k_that_cuts_a_forbidden_stripe_gives_the_contenders(address):
+    result = invsort.sort([4, 9, 2, 1, 6, 10], Judge(), server=address, classes=parity, top_k=2,
+                          prices={"cross": 1, "same": invsort.FORBIDDEN})
+    assert result.items[0] == 1 and sorted(result.items[1:] + result.contenders) == [2, 4, 6]
