@@ -125,6 +125,10 @@ absl::StatusOr<Prices> ResolvePrices(const PriceOptions& options,
       return BadInput(message);
     }
   }
+  if (classes.size() == 1 && flags->contains(Scope{Scope::kCross})) {
+    prices.notices.emplace_back(
+        "There is only one class, so the cross price is not used. --class names each row's.");
+  }
   if (absl::Status status = SetAmounts(rules, prices); !status.ok()) return status;
   return prices;
 }

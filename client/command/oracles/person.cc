@@ -44,7 +44,8 @@ class PersonOracle final : public Oracle {
   void Ask(Batch& batch) override {
     for (std::size_t i = 0; i < batch.size() && batch.wanted(); ++i) {
       keyboard_.Show(absl::StrCat(
-          "\n", table::Printable(Heading(batch, i)), "\n", table::Printable(question_), "\n",
+          "\n", table::Printable(Heading(batch, i)), "\n", table::Printable(question_),
+          items_.reverse ? " (With --reverse, your choice goes last.)\n" : "\n",
           SideBySide(items_, batch.left()[i], batch.right()[i], keyboard_.width()), kKeys));
       while (!Obey(keyboard_.Read(interrupt_.descriptor()), batch, i)) {
         keyboard_.Show(absl::StrCat("nothing to undo\n", kKeys));

@@ -56,8 +56,11 @@ std::vector<std::string> NearNames(std::span<const std::string> names, std::stri
     const bool overlaps =
         std::min(name.size(), typed.size()) >= 3 &&
         (name.find(typed) != std::string::npos || typed.find(name) != std::string::npos);
-    if (overlaps || (distance <= slips && distance < typed.size()))
+    const bool begins_alike =
+        typed.size() >= 5 && EditDistance(typed, name.substr(0, typed.size() + 1)) <= slips;
+    if (overlaps || begins_alike || (distance <= slips && distance < typed.size())) {
       scored.emplace_back(distance, i);
+    }
   }
   std::sort(scored.begin(), scored.end());
   scored.resize(std::min(scored.size(), kMostSuggestions));

@@ -132,6 +132,19 @@ absl::Status Explain(const KeyColumn& column, const Kind& kind, const Readings& 
                   readings[1].flag, ". Spell them alike.");
 }
 
+// Cells such as "$900K" or "9 g" beside "10 kg" have an order that text will not give them.
+std::string NoteDigits(const KeyColumn& column) {
+  const Cells cells = column.cells;
+  const auto has_digit = [](std::string_view cell) {
+    return std::any_of(cell.begin(), cell.end(), [](char c) { return c >= '0' && c <= '9'; });
+  };
+  const auto count = static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), has_digit));
+  if (2 * count <= cells.size()) return "";
+  const std::size_t first = std::find_if(cells.begin(), cells.end(), has_digit) - cells.begin();
+  return Text(Subject(column), " has digits, such as ", Cite(column, first),
+              ", but is neither numbers in one unit nor dates. As text, 10 comes before 9.");
+}
+
 }  // namespace
 
 absl::StatusOr<std::optional<PackedKeys>> ReadAsValues(const KeyColumn& column,
@@ -156,6 +169,7 @@ absl::StatusOr<std::optional<PackedKeys>> ReadAsValues(const KeyColumn& column,
     stray = Text(Subject(column), " mixes words with ", Counted(count, kind->name), ", such as ",
                  Cite(column, first), ". All are ordered as text.");
   }
+  if (stray.empty()) stray = NoteDigits(column);
   if (!stray.empty()) notices.push_back(stray);
   return std::optional<PackedKeys>();
 }

@@ -4,6 +4,7 @@
 #include <array>
 #include <chrono>
 #include <optional>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "client/table/text/names.h"
@@ -27,6 +28,7 @@ struct Parts {
   std::size_t count = 0;
   char separator = '\0';  // After the first number.
   int named_month = 0;
+  bool month_dash = false;  // It begins as in Dec-23, which is how Excel writes a month of a year.
   std::optional<int> time;  // Seconds from midnight, UTC.
   std::string_view fraction;
 };
@@ -58,9 +60,17 @@ Field TakeField(std::string_view& text) {
   return field;
 }
 
+// Hours ahead of UTC. Names that several zones share, such as CST and IST, are left out.
+constexpr std::pair<std::string_view, int> kZones[] = {
+    {"cest", 2}, {"cet", 1},  {"edt", -4}, {"eest", 3}, {"eet", 2}, {"est", -5},
+    {"jst", 9},  {"mdt", -6}, {"mst", -7}, {"pdt", -7}, {"pst", -8}};
+
 // The seconds ahead of UTC.
 std::optional<int> TakeZone(std::string_view& text) {
   text = Trim(text);
+  for (const auto& [name, hours] : kZones) {
+    if (Take(text, name)) return 3600 * hours;
+  }
   if (!Take(text, "z") && !Take(text, "utc")) Take(text, "gmt");
   const bool behind = Take(text, "-");
   if (!behind && !Take(text, "+")) return 0;
@@ -108,6 +118,7 @@ bool TakeWord(std::string_view& text, Parts& parts) {
   const std::optional<int> month = MonthOfWord(TakeWhile(text, IsLetter));
   if (!month || (*month != 0 && parts.named_month != 0)) return false;
   parts.named_month += *month;
+  parts.month_dash |= *month != 0 && parts.count == 0 && text.starts_with('-');
   return true;
 }
 
@@ -137,7 +148,7 @@ std::optional<Day> Arrange(const Parts& parts, DateOrder order, Date& date) {
   const Field first_day{1, 1};
   if (parts.named_month != 0) {
     const Field month{parts.named_month, 2};
-    if (parts.count == 1 && a.digits == 4) return Day{a, month, first_day};
+    if (parts.count == 1 && (a.digits == 4 || parts.month_dash)) return Day{a, month, first_day};
     if (parts.count != 2) return std::nullopt;
     return a.digits == 4 ? Day{a, month, b} : Day{b, month, a};
   }

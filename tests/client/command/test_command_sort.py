@@ -66,6 +66,20 @@ def test_a_forbidden_stripe_shares_a_range_of_ranks(invsort):
     assert "No answer settles the order of 2 pairs" in done.stderr
 
 
+@pytest.mark.parametrize("top, ranks, contenders", [
+    (1, "1", 0), (2, "1 2-4", 2), (3, "1 2-4 2-4", 1), (4, "1 2-4 2-4 2-4", 0)])
+def test_a_top_that_cuts_a_forbidden_stripe_names_no_false_winner(invsort, top, ranks, contenders):
+    done = invsort.run("sort", *BY, "--class", "kind", "--price", "cross=1", "--price",
+                       "same=forbidden", "--rank", "--top", top,
+                       stdin="kind,value\na,3\nb,1\na,2\nb,5\na,4\n")
+    assert [row["rank"] for row in rows_of(done.stdout)] == ranks.split()
+    assert re.findall(r"so (\d+) more row", done.stderr) == [str(contenders)] * (contenders > 0)
+
+
+def test_a_cross_price_without_classes_gets_a_notice(invsort):
+    assert "--class" in invsort.run("sort", invsort.table(3), *BY, *PRICES[2:]).stderr
+
+
 @pytest.mark.parametrize("text", ["name,value\n", "name,value\nonly,1\n"])
 def test_nothing_to_compare_costs_nothing(invsort, text):
     done = invsort.run("sort", "-", *BY, stdin=text)

@@ -85,6 +85,13 @@ TEST(Keys, LongNumbersCompareExactly) {
   ExpectRising(values, "numbers");
 }
 
+TEST(Keys, FiguresThatAreOrderedAsTextGetANotice) {
+  for (const Values& values : {Values{"$1.2M", "$900K"}, Values{"10 kg", "9 g"}}) {
+    EXPECT_THAT(Read(values)->notices, Contains(HasSubstr("on line 2, but is neither numbers")));
+  }
+  EXPECT_EQ(Read({"pear", "fig", "7up"})->notices.size(), 1);
+}
+
 TEST(Keys, DatesInEverySpelling) {
   ExpectRising({"1850-12-31", "2024-01", "2024/1/2", "3 Jan 2024", "January 4th, 2024", "05-Jan-24",
                 "Sat, 06 Jan 2024 10:00:00 GMT", "Sun Jan  7 09:00:00 2024", "2024年1月8日",
@@ -96,6 +103,8 @@ TEST(Keys, DatesInEverySpelling) {
   ExpectRising({"02.01.2024", "01.02.2024"}, "dates, day first");
   ExpectRising({"31/12/99", "1/1/00"}, "dates, day first, with two-digit years");
   ExpectRising({"2024-01-01T00:00:00.0000001Z", "2024-01-01T00:00:00.0000002Z"}, "dates");
+  ExpectRising({"Dec-23", "Jan-24", "Feb-24"}, "dates, with two-digit years");
+  ExpectRising({"2024-03-05 9:00 CET", "2024-03-05 10:00 CET", "2024-03-05 5:00 EST"}, "dates");
   ExpectRising({"9:05", "10:00", "1:00 PM"}, "times of day");
   ExpectEqual({"2024-03-01T00:30:00+01:00", "2024-02-29 23:30", "2024-02-29T18:30:00.000-0500"});
 }

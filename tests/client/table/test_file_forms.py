@@ -199,6 +199,7 @@ def test_a_table_with_no_rows_is_sorted_whatever_its_prices(sort):
 
 
 @pytest.mark.parametrize("content, flags, message", [
+    ("name,melting_point\na,1\n", ["--by", "meltng"], 'did you mean "melting_point"?'),
     (CLEAN, ["--by", "prise"], 't.csv has no column "prise"; did you mean "price"?'),
     (CLEAN, ["--by", "price", "--class", "Paris"], 'no column "Paris"; choose from "name"'),
     (CLEAN, [*BY_PRICE, "--price", "Pari:Köln=2"], 'did you mean "Paris"?'),
@@ -212,7 +213,7 @@ def test_a_table_with_no_rows_is_sorted_whatever_its_prices(sort):
     ('{"v": 1}\n{"v": 2\n', ["--by", "v", "--format", "jsonl"], "line 2:"),
     ("c,v\n" + "".join(f"{n},1\n" for n in range(300)), ["--by", "v", "--class", "c"],
      "more than 256"),
-], ids=range(12))
+], ids=range(13))
 def test_a_bad_file_is_refused_with_its_cause(sort, content, flags, message):
     done = sort(content, *flags, status=2)
     assert message in done.err and done.out == ""

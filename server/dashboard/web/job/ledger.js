@@ -80,7 +80,7 @@ export function ledgerPart(signal, id) {
   const actions = el('div.row', downloadButton(id, problem),
       el('button', {type: 'button', onclick: () => checker.refresh()}, 'Check again'), problem);
   const ownCheck = el('p.quiet', 'That is the server’s own check. To check without trusting it, ' +
-      'run ', el('code', `invsort audit ${id}`), '.');
+      'run ', el('code', `invsort audit ${id} --server ADDRESS`), '.');
   return {
     node: card('ledger', 'Ledger', TERMS.Ledger,
         el('div.stack', checker.problem, result, ownCheck, actions, lister.problem, list),

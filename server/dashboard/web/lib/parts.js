@@ -27,7 +27,7 @@ export function stateBadge(state) {
   return el(`span.badge.${tone || ''}`, name);
 }
 
-export const jobName = (job) => (job.label.trim() ? job.label : `Job ${job.job_id.slice(0, 8)}`);
+export const jobName = (job) => (job.label.trim() ? job.label : `Job ${job.job_id}`);
 
 export const jobLink = (job) => el('a', {href: `#/${jobPath(job.job_id)}`}, userText(jobName(job)));
 
