@@ -120,6 +120,7 @@ class Service final : public v1::AuditService::CallbackService {
   }
 
  private:
+  // Called through std::invoke, since GCC 12 with UBSan miscompiles `.*` in a lambda.
   template <typename Request, typename Response>
   using Method = absl::StatusOr<Response> (Auditor::*)(const Identity&, const Request&);
 
@@ -137,7 +138,7 @@ class Service final : public v1::AuditService::CallbackService {
     dispatcher_.Post([=, this, ticket = *std::move(admitted)] {
       // Under load, work for callers who have given up would only keep the rest waiting.
       if (context->IsCancelled()) return reactor->Finish(grpc::Status::CANCELLED);
-      absl::StatusOr<Response> answer = (auditor_.*method)(ticket->identity, *request);
+      absl::StatusOr<Response> answer = std::invoke(method, auditor_, ticket->identity, *request);
       if (answer.ok()) response->Swap(&*answer);
       reactor->Finish(ToGrpc(answer.status()));
     });
@@ -150,7 +151,7 @@ class Service final : public v1::AuditService::CallbackService {
                                             Load load) {
     return new FeedWriter<Message>(
         dispatcher_, dispatcher_.Admit(AuthorizationOf(*context), Action::kRead, load),
-        [=, this](const Identity& who) { return (auditor_.*method)(who, *request); });
+        [=, this](const Identity& who) { return std::invoke(method, auditor_, who, *request); });
   }
 
   Auditor& auditor_;
