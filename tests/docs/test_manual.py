@@ -17,7 +17,7 @@ def anchors(page):
 
 
 def links(page):
-    return re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text())
+    return re.findall(r"\]\((?!http)([^)# ]*)#?([^) ]*)\)", page.read_text())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -38,7 +38,7 @@ class Run {
 
   Result Sort() {
     // Before the journal is touched, so that a mistyped amount changes nothing.
-    if (flags_.sort.price_list.empty()) SetBudget(input_.terms.decimal_places);
+    SetBudget(input_.terms.decimal_places);
     if (flags_.sort.fresh) journal_.Reset();
     // Run again after a failure, --undo must not take back a second answer.
     if (flags_.sort.undo && !journal_.UnconfirmedRetraction() && !journal_.Undo()) {
@@ -173,8 +173,22 @@ class Run {
   std::optional<PrivateServer> private_server_;
 };
 
+void WarnOfContenders(const SortFlags& flags, const Input& input, const Result& result) {
+  constexpr std::size_t kMostNamed = 50;
+  const std::size_t count = result.contender_count;
+  const std::size_t end = std::min(flags.top + std::min(count, kMostNamed), result.order.size());
+  std::string lines;
+  for (std::size_t i = flags.top; i < end; ++i) {
+    absl::StrAppend(&lines, lines.empty() ? "" : ", ",
+                    input.table.LineNumber(input.keys.rows[result.order[i]]));
+  }
+  Say(absl::StrCat("Warning: --top cuts through rows that may not be compared, so ",
+                   Count(count, "more row"), " could as well be among these: line",
+                   count > 1 ? "s " : " ", lines, count > kMostNamed ? " and others." : "."));
+}
+
 // Says what the rows that were printed amount to.
-Exit Conclude(const SortFlags& flags, const Result& result) {
+Exit Conclude(const SortFlags& flags, const Input& input, const Result& result) {
   const CostReport& report = result.report;
   Say(DescribeBill(report));
   Say(absl::StrCat("Job ", report.job_id, ", ledger head ", report.ledger_head));
@@ -195,11 +209,7 @@ Exit Conclude(const SortFlags& flags, const Result& result) {
     Say(absl::StrCat("No answer settles the order of ", Count(unknown, "pair"),
                      " of neighbouring rows", flags.rank ? "." : "; --rank shows which."));
   }
-  if (result.contender_count > 0) {
-    Say(absl::StrCat("Warning: --top cuts through rows that may not be compared, so ",
-                     Count(result.contender_count, "more row"), " could as well be among these. ",
-                     "--top ", flags.top + result.contender_count, " shows them all."));
-  }
+  if (result.contender_count > 0) WarnOfContenders(flags, input, result);
   return Exit::kOk;
 }
 
@@ -215,7 +225,7 @@ Exit RunSort(const Flags& flags) {
   Input input = ReadInput(sort);
   const Result result = Run(flags, input).Sort();
   const bool all_read = WriteSortedRows(sort, input, result);
-  const Exit status = Conclude(sort, result);
+  const Exit status = Conclude(sort, input, result);
   if (!sort.report.empty()) WriteReport(sort.report, result.report);
   return status == Exit::kOk && !all_read ? Exit::kClosedPipe : status;
 }

@@ -86,15 +86,16 @@ def test_a_budget_is_in_the_unit_that_the_price_list_had_when_the_job_began(invs
         prices = {"currency": "USD", "decimal_places": places, "cross": "0.25", "same": "0.25"}
         lists.write_text(json.dumps({"version": 1, "price_lists": {name: prices}}))
 
-    def sort(budget):
+    def sort(budget, status=3):
         return invsort.run("sort", invsort.table(20), "--by", "value", "--class", "kind",
                            "--price-list", "lab", "--budget", budget, "--server", server.address,
-                           status=3).stderr
+                           status=status).stderr
 
     publish("lab", 2)
     with Server(tmp_path / "server", "--price-lists", lists) as server:
-        said = sort(1)
+        said = sort("1.10")
         assert "Total bill: 1.00 USD for 4 questions" in said and "Continuing" not in said
+        assert "Job" not in sort("1O", status=2)
         publish("lab", 4)
         assert "Total bill: 2.00 USD for 8 questions" in sort(2)
         publish("renamed", 0)

@@ -73,7 +73,9 @@ def test_a_top_that_cuts_a_forbidden_stripe_names_no_false_winner(invsort, top, 
                        "same=forbidden", "--rank", "--top", top,
                        stdin="kind,value\na,3\nb,1\na,2\nb,5\na,4\n")
     assert [row["rank"] for row in rows_of(done.stdout)] == ranks.split()
-    assert re.findall(r"so (\d+) more row", done.stderr) == [str(contenders)] * (contenders > 0)
+    named = re.findall(r"\d+", "".join(re.findall(r"among these: (.*)", done.stderr)))
+    values = values_of(done.stdout) + [(3, 1, 2, 5, 4)[int(line) - 2] for line in named]
+    assert len(named) == contenders and sorted(values) == list(range(1, len(values) + 1))
 
 
 def test_a_cross_price_without_classes_gets_a_notice(invsort):
