@@ -88,7 +88,11 @@ std::string GuessCodePage(std::string_view bytes) {
   uchardet_handle_data(detector.get(), words.data(), words.size());
   uchardet_data_end(detector.get());
   std::string guess = uchardet_get_charset(detector.get());
-  if (other_script && !guess.empty()) return guess == "MAC-CYRILLIC" ? "windows-1251" : guess;
+  if (guess == "MAC-CYRILLIC") guess = "windows-1251";
+  if (guess == "UHC") guess = "windows-949";
+  // The detector names some encodings that ICU lacks.
+  UErrorCode error = U_ZERO_ERROR;
+  if (other_script && !guess.empty() && ucnv_countAliases(guess.c_str(), &error) > 0) return guess;
   if (high < 20) return kWestern;
   if (guess == "WINDOWS-1250" || guess == "ISO-8859-2") return "windows-1250";
   return guess == "ISO-8859-9" ? "windows-1254" : kWestern;

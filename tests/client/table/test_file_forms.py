@@ -120,6 +120,7 @@ def test_form_shows_an_oracle_the_clean_rows(seen_by_oracle, form):
     ("cp1251", "Москва Санкт-Петербург Новосибирск Екатеринбург Казань Самара"),
     ("cp1250", "Łódź Białystok Częstochowa Gdańsk Poznań Wrocław Toruń Płock Elbląg Wałbrzych "
                "Włocławek Świętochłowice Dąbrowa Chełm Łomża Przemyśl Suwałki Grudziądz"),
+    ("cp949", "서울특별시 부산광역시 대구광역시 인천광역시 광주광역시 대전광역시 제주도"),
     ("cp932", "とうきょう 大阪の町 きょうと 北海道の山 おきなわ"),
     ("cp1252", "Besançon Nîmes Orléans Málaga Córdoba Düsseldorf Gießen Århus Tromsø Évora Forlì "
                "Liège Genève Zürich Jyväskylä Malmö Cádiz León Logroño Bragança Béziers"),
