@@ -141,10 +141,7 @@ void NoteTotal(const Source& source, Layout& layout) {
 
 // With no column named, nothing else would show that an item or a title was taken for the header.
 void NoteColumns(const Source& source, Layout& layout) {
-  const auto has_digit = [](std::string_view row) {
-    return row.find_first_of("0123456789") != std::string_view::npos;
-  };
-  if (layout.rows.empty() || (has_digit(layout.rows[0]) && !has_digit(layout.header))) return;
+  if (layout.rows.empty() || (HasDigit(layout.rows[0]) && !HasDigit(layout.header))) return;
   layout.notices.push_back(Text(source.name, " has the header ", Quoted(layout.header),
                                 ". If that is an item, give --no-header; if it is a title, give "
                                 "--header-line."));

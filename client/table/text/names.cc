@@ -126,6 +126,10 @@ bool IsMissing(std::string_view cell) {
   return cell.empty() || cell == "NA" || cell == "N/A" || cell == "n/a" || cell == "#N/A";
 }
 
+bool HasDigit(std::string_view text) {
+  return std::any_of(text.begin(), text.end(), absl::ascii_isdigit);
+}
+
 std::vector<std::size_t> FindName(std::span<const std::string> names, std::string_view wanted) {
   const auto exact = std::find(names.begin(), names.end(), wanted);
   if (exact != names.end()) return {static_cast<std::size_t>(exact - names.begin())};

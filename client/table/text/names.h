@@ -21,6 +21,8 @@ std::string Compose(std::string_view text);
 // Whether a trimmed cell is empty or says NA. "Na" and "na" are words.
 bool IsMissing(std::string_view cell);
 
+bool HasDigit(std::string_view text);
+
 // The index of `wanted` itself if it is there, or else of each other spelling of it.
 std::vector<std::size_t> FindName(std::span<const std::string> names, std::string_view wanted);
 

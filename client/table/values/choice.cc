@@ -5,6 +5,7 @@
 
 #include "client/table/text/display.h"
 #include "client/table/text/message.h"
+#include "client/table/text/names.h"
 
 namespace invsort::table {
 namespace {
@@ -135,12 +136,9 @@ absl::Status Explain(const KeyColumn& column, const Kind& kind, const Readings& 
 // Cells such as "$900K" or "9 g" beside "10 kg" have an order that text will not give them.
 std::string NoteDigits(const KeyColumn& column) {
   const Cells cells = column.cells;
-  const auto has_digit = [](std::string_view cell) {
-    return std::any_of(cell.begin(), cell.end(), [](char c) { return c >= '0' && c <= '9'; });
-  };
-  const auto count = static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), has_digit));
+  const auto count = static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), HasDigit));
   if (2 * count <= cells.size()) return "";
-  const std::size_t first = std::find_if(cells.begin(), cells.end(), has_digit) - cells.begin();
+  const std::size_t first = std::find_if(cells.begin(), cells.end(), HasDigit) - cells.begin();
   return Text(Subject(column), " has digits, such as ", Cite(column, first),
               ", but is neither numbers in one unit nor dates. As text, 10 comes before 9.");
 }

@@ -184,8 +184,7 @@ bool AddDay(const Day& day, Date& date) {
 
 bool ParseDate(std::string_view text, DateOrder order, Date& date) {
   Parts parts;
-  if (text.size() > kLongestDate || std::none_of(text.begin(), text.end(), IsDigit) ||
-      text[0] == '-' || !Split(text, parts)) {
+  if (text.size() > kLongestDate || !HasDigit(text) || text[0] == '-' || !Split(text, parts)) {
     return false;
   }
   date = {.seconds = parts.time.value_or(0), .fraction = parts.fraction};
