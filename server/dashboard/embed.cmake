@@ -1,6 +1,5 @@
-# Writes OUTPUT, the definition of DashboardAssets(), from the files under WEB and from CHART_JS.
-file(GLOB_RECURSE names RELATIVE ${WEB} ${WEB}/*)
-foreach(name ${names} chart.js)
+# Writes OUTPUT, the definition of DashboardAssets(), from the NAMES under WEB and from CHART_JS.
+foreach(name ${NAMES} chart.js)
   set(path ${WEB}/${name})
   if(name STREQUAL "chart.js")
     set(path ${CHART_JS})
