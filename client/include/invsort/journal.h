@@ -4,10 +4,10 @@
 // synced before it is sent, so the server never knows more than a journal that lost power. A later
 // sort with the same journal continues the same job and takes known answers from here.
 //
-// A question's id never changes within its job, whatever is restarted or upgraded, and names no
-// other question of that job. A robust job may ask a pair several times, so it finds an answer by
-// id alone. An exact job has one answer for a pair, and finds it by the pair. Either way items are
-// indices, so a journal belongs to one list in one order. docs/library.md defines the file.
+// It relies on what docs/protocol.md promises of a question's id, which names no other question of
+// its job. A robust job may ask a pair several times, so it finds an answer by id alone. An exact
+// job has one answer for a pair, and finds it by the pair. Either way items are indices, so a
+// journal belongs to one list in one order. docs/library.md defines the file.
 //
 // Thread-safe. Failures throw Error with the code kJournal.
 #pragma once
