@@ -165,7 +165,7 @@ def test_rows_are_wrapped_and_escaped_and_the_terminal_is_restored(invsort):
 
 
 def test_the_guide_runs_as_written(invsort):
-    terminal = invsort.in_terminal("set -e\n" + "".join(blocks("docs/oracle-person.md")))
+    terminal = invsort.in_terminal("set -e\n" + "".join(blocks("docs/judging.md")))
     while terminal.expect([PROMPT, pexpect.EOF]) == 0:
         left, right = re.search(r"  (\S.*?) +\| (.*)\r\n", terminal.before).groups()
         terminal.send("l" if left < right else "r")
