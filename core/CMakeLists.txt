@@ -1,6 +1,7 @@
 invsort_library(invsort_core
   SOURCES
     asking/answer_book.cc asking/asker.cc asking/brought.cc asking/declines.cc asking/groups.cc
+    asking/past.cc asking/zeroed.cc
     backbone/backbone.cc backbone/certificate.cc backbone/placing.cc backbone/stripes.cc
     completion/completion.cc completion/known_order.cc
     completion/overlaps.cc completion/rejoining.cc completion/searches.cc

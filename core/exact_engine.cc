@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/container/flat_hash_map.h"
+#include "core/asking/past.h"
 #include "core/backbone/stripes.h"
 #include "core/completion/completion.h"
 #include "core/report/summary.h"
@@ -36,7 +37,7 @@ Task SortAll(Asker& asker, const PriceSetting& setting, Run& order) {
     if (asker.groups().HeadOf(item) == item) run_of[asker.groups().ClassOf(item)]->push_back(item);
   }
 
-  const auto sort = [&](std::size_t i) { return SortRun(asker, cheap[i], keep); };
+  const auto sort = [&](std::size_t i) { return SortRun(asker, cheap[i], keep, Occasion::kOnly); };
   co_await SideBySide(asker, cheap.size(), sort);
   co_await MergeAll(asker, std::move(cheap), order, keep);
   if (dear.empty()) co_return;
@@ -48,7 +49,9 @@ Task SortAll(Asker& asker, const PriceSetting& setting, Run& order) {
   } else {
     co_await RefineTuned(backbone, dear, setting, fell_short);
   }
-  if (!fell_short) co_await SortStripes(backbone, order, fell_short);
+  const bool untouched =
+      terms.strategy == Strategy::kTuned && LeavesStripesUntouched(terms, setting);
+  if (!fell_short) co_await SortStripes(backbone, untouched, order, fell_short);
   if (fell_short) co_await CompleteOrder(asker, setting, order);
 }
 
@@ -86,6 +89,7 @@ struct ExactEngine::State {
     } else {
       TurnToCompletion();
     }
+    past.AnswerRound();
   }
 
   void NextRound() {
@@ -95,6 +99,7 @@ struct ExactEngine::State {
     } else {
       asker.Resume();
     }
+    past.AnswerRound();
   }
 
   void TurnToCompletion() {
@@ -111,6 +116,7 @@ struct ExactEngine::State {
   Terms terms;
   PriceSetting setting;
   Asker asker;
+  Past past{asker};
   Run order;
   Task task;
   bool started = false;
@@ -131,7 +137,7 @@ void ExactEngine::Bring(const Verdict& verdict) {
 }
 
 void ExactEngine::Know(const Verdict& verdict) {
-  state_->asker.Know(verdict.left, verdict.right, verdict.ordering);
+  state_->past.Add(verdict.left, verdict.right, verdict.ordering);
 }
 
 void ExactEngine::Retract(Item left, Item right, Asking asking) {
@@ -146,6 +152,7 @@ bool ExactEngine::Advance(const Room& /*room*/) {
     asker.KeepWanted();
   }
   while (!state_->task.done() && asker.unanswered() == 0) state_->NextRound();
+  state_->past.HandOver();
   if (!state_->next_askings.empty()) {
     state_->numbered.assign(asker.questions().begin(), asker.questions().end());
     for (Question& question : state_->numbered) {
@@ -169,10 +176,12 @@ std::uint64_t ExactEngine::rounds() const { return state_->asker.rounds(); }
 
 std::optional<Ordering> ExactEngine::Lookup(Item left, Item right, Asking asking) const {
   if (asking != state_->AskingOf(left, right)) return std::nullopt;
+  state_->past.HandOver();
   return state_->asker.Lookup(left, right);
 }
 
 Outcome ExactEngine::Summarize() const {
+  state_->past.HandOver();
   state_->asker.FileAnswers();
   if (!state_->task.done()) return SummarizePartial(state_->asker, state_->setting);
   return SummarizeComplete(state_->asker, state_->setting, state_->order);
@@ -186,7 +195,9 @@ std::uint64_t ExactEngine::EstimateMemory(std::uint64_t items, std::uint64_t ans
   constexpr std::uint64_t kBytesPerSpilledAnswer = 64;
   constexpr std::uint64_t kBytesToSaveRounds = 400;  // an item
   const std::uint64_t spilled = answers - std::min(answers, kAnswersInARow * items);
-  return kFixed + (AnswerBook::kBytesPerItem + kWorkingBytesPerItem) * items +
+  const std::uint64_t logged = std::min<std::uint64_t>(answers, AnswerLog::kFull);
+  return kFixed + logged * sizeof(AnswerLog::Entry) +
+         (AnswerBook::kBytesPerItem + kWorkingBytesPerItem) * items +
          (items <= kLongestShortList ? kBytesToSaveRounds * items : 0) +
          kBytesPerSpilledAnswer * spilled;
 }

@@ -3,13 +3,18 @@
 // A pair is filed under its later item. The algorithms admit items in index order and a newcomer
 // asks most of the questions, so each item files about log N pairs, in one row of two cache lines,
 // and a round walks the rows in order. What does not fit in a row goes to a hash table.
+//
+// In a large job each visit to a row misses the cache, and most answers are never looked up. Those
+// can go to a log instead, where ForEach() sees them and Find() does not until FileLog().
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
+#include <span>
 
 #include "absl/container/flat_hash_map.h"
+#include "core/asking/answer_log.h"
+#include "core/asking/zeroed.h"
 #include "core/model/types.h"
 
 namespace invsort::core {
@@ -27,6 +32,8 @@ class AnswerBook {
   using Slot = std::uint8_t;
 
   static constexpr std::size_t kBytesPerItem = 128;
+  // How many rows ahead of need a loop should fetch.
+  static constexpr std::size_t kRowsAhead = 16;
 
   explicit AnswerBook(std::size_t items);
 
@@ -54,6 +61,11 @@ class AnswerBook {
       WriteSpilled(later, earlier, note);
     }
   }
+
+  // Keeps the answer to a pair that was asked, and is not on file.
+  void Log(Item later, Item earlier, Ordering ordering) { log_.Add(later, earlier, ordering); }
+  std::size_t logged() const { return log_.size(); }
+  void FileLog();
 
   // GCC deletes a call whose only effect is a prefetch, unless it is inlined first.
   [[gnu::always_inline]] void Prefetch(Item later, Slot slot) const {
@@ -88,6 +100,9 @@ class AnswerBook {
         offer(later, (cell >> kNoteBits) - 1, cell);
       }
     }
+    log_.Read([&](std::span<const AnswerLog::Entry> entries) {
+      for (const auto entry : entries) visit(entry.left(), entry.right(), entry.ordering());
+    });
     for (const auto& [key, note] : spilled_) {
       offer(static_cast<Item>(key >> 32), static_cast<Item>(key), note);
     }
@@ -100,10 +115,6 @@ class AnswerBook {
 
   // A row's first word is its count, marked so that it can match no item.
   static constexpr std::uint32_t kCountMark = 1U << 31;
-
-  struct Free {
-    void operator()(std::uint32_t* rows) const;
-  };
 
   // Has no branch, so that the compiler does it in a few vector instructions.
   bool InHalf(Item later, Slot first, Item earlier) const {
@@ -121,9 +132,10 @@ class AnswerBook {
   Note FindSpilled(Item later, Item earlier) const;
   void WriteSpilled(Item later, Item earlier, Note note);
 
-  std::unique_ptr<std::uint32_t, Free> rows_;
+  Zeroed<std::uint32_t> rows_;
   std::size_t items_;
   absl::flat_hash_map<std::uint64_t, Note> spilled_;
+  AnswerLog log_;
 };
 
 }  // namespace invsort::core

@@ -21,8 +21,7 @@ std::vector<ClassId> ClassesOf(const std::vector<Item>& items, const Terms& term
   return classes;
 }
 
-// How many rows ahead to fetch.
-constexpr std::size_t kRowsAhead = 16;
+constexpr std::size_t kRowsAhead = AnswerBook::kRowsAhead;
 
 // An answer, or its reverse. It has no branch, since no processor can predict `reverse`.
 std::uint8_t Turn(std::uint8_t ordering, bool reverse) {
@@ -104,6 +103,7 @@ void Asker::FileKnown() {
 
 std::optional<Ordering> Asker::Lookup(Item left, Item right) {
   FileAnswers();
+  book_.FileLog();
   if (declined_.contains(PairKey(shuffled_[left], shuffled_[right]))) return Ordering::kDeclined;
   if (brought_.Has(shuffled_[left], shuffled_[right])) return std::nullopt;
   const AnswerBook::Note note = Find(shuffled_[left], shuffled_[right]);
@@ -124,22 +124,26 @@ void Asker::MakeRound() {
   for (std::uint32_t ticket = 0; ticket < count; ++ticket) {
     if (ticket + 2 * kRowsAhead < count) {
       const Asked& coming = asks_[ticket + kRowsAhead];
-      if (!coming.is_new || any_known_) {
+      if (coming.occasion != Occasion::kOnly || any_known_) {
         book_.Prefetch(Later(asks_[ticket + 2 * kRowsAhead]), 0);
         book_.PrefetchRest(Later(coming));
       }
       __builtin_prefetch(&originals_[coming.left]);
       __builtin_prefetch(&originals_[coming.right]);
     }
-    const auto [a, b, phase, is_new] = asks_[ticket];
+    const auto [a, b, phase, occasion] = asks_[ticket];
     const Item later = std::max(a, b);
     const Item earlier = a ^ b ^ later;
     AnswerBook::Slot slot = 0;
-    const bool look = !is_new || any_known_;
+    const bool look = occasion != Occasion::kOnly || any_known_;
     const AnswerBook::Note note = look ? book_.Find(later, earlier, slot) : 0;
     any_new |= (note & AnswerBook::kAsked) == 0;
     if (note == 0) {
-      if (look) book_.Add(later, earlier, AnswerBook::kAsked);
+      if (occasion == Occasion::kAny || any_known_) {
+        book_.Add(later, earlier, AnswerBook::kAsked);
+      } else {
+        slot = 0;
+      }
       if (any_declined && declined_.contains(PairKey(a, b))) [[unlikely]] {
         answers_[ticket] = Ordering::kDeclined;
         declined.emplace_back(declined_.at(PairKey(a, b)), ticket);
@@ -227,24 +231,26 @@ void Asker::FileAnswers() {
   for (std::size_t i = std::exchange(filed_, count); i < count; ++i) {
     if (i + kRowsAhead < count) {
       const Open& coming = open_[arrivals_[i + kRowsAhead]];
-      book_.Prefetch(Later(asks_[coming.ticket]), coming.slot);
+      if (coming.slot != 0) book_.Prefetch(Later(asks_[coming.ticket]), coming.slot);
     }
     const Open open = open_[arrivals_[i]];
-    const auto [a, b, phase, is_new] = asks_[open.ticket];
+    const auto [a, b, phase, occasion] = asks_[open.ticket];
     const Item later = std::max(a, b);
     if (given_[arrivals_[i]] == Ordering::kDeclined) [[unlikely]] {
       answers_[open.ticket] = Ordering::kDeclined;
+      if (open.slot == 0) book_.Add(later, a ^ b ^ later, AnswerBook::kAsked);
       continue;
     }
     const auto answer = static_cast<Ordering>(NoteOf(given_[arrivals_[i]], open.swapped));
     answers_[open.ticket] = answer;
-    const AnswerBook::Note note = NoteOf(answer, a < b) | AnswerBook::kAsked;
+    const AnswerBook::Note note = NoteOf(answer, a < b);
     if (open.slot == 0) {
-      book_.Add(later, a ^ b ^ later, note);
+      book_.Log(later, a ^ b ^ later, static_cast<Ordering>(note));
     } else {
-      book_.Write(later, a ^ b ^ later, open.slot, note);
+      book_.Write(later, a ^ b ^ later, open.slot, note | AnswerBook::kAsked);
     }
   }
+  if (book_.logged() >= AnswerLog::kFull) book_.FileLog();
 }
 
 void Asker::Start(Task& task) {
@@ -257,7 +263,7 @@ void Asker::EndRound() {
   assert(unanswered() == 0);
   FileAnswers();
   for (std::uint32_t ticket : repeats_) {
-    const auto [a, b, phase, is_new] = asks_[ticket];
+    const auto [a, b, phase, occasion] = asks_[ticket];
     const AnswerBook::Note note = Find(a, b);
     const bool answered = (note & AnswerBook::kOrdering) != 0;
     answers_[ticket] = answered ? OrderingOf(note, a < b) : Ordering::kDeclined;

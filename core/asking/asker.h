@@ -34,6 +34,15 @@ namespace invsort::core {
 // Tickets count up by one for each Ask(), and are good until the next wait after their answers.
 using Ticket = std::size_t;
 
+// What a caller can promise about a pair. A promise spares the book a search, which in a large job
+// takes longer than all else that a question needs; a false one buys an answer twice. Promises
+// last until Asker::ForgetPromises().
+enum class Occasion : std::uint8_t {
+  kAny,
+  kLast,  // no task will ask it again
+  kOnly,  // nor has any before
+};
+
 class Asker {
  public:
   // `terms` must outlive this.
@@ -42,11 +51,17 @@ class Asker {
   // --- For the algorithms.
 
   // Asks how the group of head `a` compares with the group of head `b`.
-  Ticket Ask(Item a, Item b, Phase phase) { return Queue(a, b, phase, false); }
-  // The same for a caller that knows this run has never asked the pair, which saves looking.
-  Ticket AskNew(Item a, Item b, Phase phase) { return Queue(a, b, phase, true); }
+  Ticket Ask(Item a, Item b, Phase phase, Occasion occasion = Occasion::kAny) {
+    if (groups_.any_mixed()) [[unlikely]] {
+      std::tie(a, b) = ChooseMembers(a, b);
+    }
+    asks_.push_back({a, b, phase, occasion});
+    return asks_.size() - 1;
+  }
   // Asks about these very items, whatever their groups.
-  void AskItems(Item a, Item b, Phase phase) { asks_.push_back({a, b, phase, false}); }
+  void AskItems(Item a, Item b, Phase phase) { asks_.push_back({a, b, phase, Occasion::kAny}); }
+  // For a task that takes over from others, and so may ask any of their pairs.
+  void ForgetPromises() { book_.FileLog(); }
 
   Ticket next_ticket() const { return asks_.size(); }
   Ordering operator[](Ticket ticket) const { return answers_[ticket]; }
@@ -117,7 +132,7 @@ class Asker {
     Item left;
     Item right;
     Phase phase;
-    bool is_new;
+    Occasion occasion;
   };
 
   struct Known {
@@ -129,17 +144,9 @@ class Asker {
   // A question of this round that the oracle must answer.
   struct Open {
     std::uint32_t ticket;
-    AnswerBook::Slot slot;  // 0 if it is not in the book yet
+    AnswerBook::Slot slot;  // 0 if its answer goes to the book's log
     bool swapped;           // the oracle sees the task's two items the other way round
   };
-
-  Ticket Queue(Item a, Item b, Phase phase, bool is_new) {
-    if (groups_.any_mixed()) [[unlikely]] {
-      std::tie(a, b) = ChooseMembers(a, b);
-    }
-    asks_.push_back({a, b, phase, is_new});
-    return asks_.size() - 1;
-  }
 
   AnswerBook::Note Find(Item a, Item b) const;
   std::pair<Item, Item> ChooseMembers(Item a, Item b) const;

@@ -153,7 +153,8 @@ Task Backbone::Settle(std::vector<Loose> items) {
       const Loose loose = loose_[i];
       const NodeId pivot = Step(loose);
       if (pivot == kFirst) continue;
-      asker_.Ask(loose.item, nodes_[pivot].representative, Phase::kPivoting);
+      // The item stays on one side of this representative from now on.
+      asker_.Ask(loose.item, nodes_[pivot].representative, Phase::kPivoting, Occasion::kLast);
       items.push_back(loose);
       pivots.push_back(pivot);
     }

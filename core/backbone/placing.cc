@@ -192,7 +192,7 @@ Task NarrowPart(Backbone& backbone, const Snapshot& snapshot, Trees& trees,
       if (pivot == kNoItem || stop) {
         finished.push_back(search);
       } else {
-        asker.AskNew(search.item, pivot, Phase::kPlacing);
+        asker.Ask(search.item, pivot, Phase::kPlacing, Occasion::kOnly);
         searches[kept++] = search;
       }
     }

@@ -11,7 +11,8 @@ namespace {
 // The stripes lie end to end in one array. Merged ties and dropped items leave holes (kNoItem).
 class Stripes {
  public:
-  explicit Stripes(const Backbone& backbone) : asker_(backbone.asker()) {
+  Stripes(const Backbone& backbone, Occasion occasion)
+      : asker_(backbone.asker()), occasion_(occasion) {
     const std::size_t wanted = asker_.terms().top_k == 0 ? kKeepAll : asker_.terms().top_k;
     std::size_t before = 0;
     for (NodeId id : backbone.Chain()) {
@@ -102,7 +103,8 @@ class Stripes {
   Task Sort(Stripe& stripe, std::size_t keep) {
     Run run = Read(stripe.start, stripe.end);
     std::ranges::sort(run);  // into the order of admission, which is random
-    co_await SortRun(asker_, run, keep);
+    // SortPairs() may have asked.
+    co_await SortRun(asker_, run, keep, run.size() == 2 ? Occasion::kAny : occasion_);
     Store(stripe, run);
   }
 
@@ -146,7 +148,7 @@ class Stripes {
     if (last.sortable && right.sortable && last.middle + 1 < last.end) {
       co_await NotAfter(Greatest(last), right, early);
     }
-    co_await SortRun(asker_, early, keep);
+    co_await SortRun(asker_, early, keep, occasion_);
     Store(right, early);
   }
 
@@ -168,6 +170,7 @@ class Stripes {
   }
 
   Asker& asker_;
+  Occasion occasion_;  // of the pairs within a stripe
   Run items_;
   std::vector<Stripe> stripes_;
   // For the top k: whether the stripes hold k items, how many stripes it takes, and how many items
@@ -179,8 +182,8 @@ class Stripes {
 
 }  // namespace
 
-Task SortStripes(const Backbone& backbone, Run& order, bool& fell_short) {
-  Stripes stripes(backbone);
+Task SortStripes(const Backbone& backbone, bool untouched, Run& order, bool& fell_short) {
+  Stripes stripes(backbone, untouched ? Occasion::kOnly : Occasion::kLast);
   co_await stripes.Finish(order, fell_short);
 }
 

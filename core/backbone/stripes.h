@@ -11,7 +11,8 @@ namespace invsort::core {
 
 // Writes the groups in order to `order`. For the top k, what follows the k-th item may be missing
 // or out of order. Merging takes many rounds, so if a seam fails where SavesRounds(), it sets
-// `fell_short` instead and leaves the rest to the caller.
-Task SortStripes(const Backbone& backbone, Run& order, bool& fell_short);
+// `fell_short` instead and leaves the rest to the caller. `untouched` promises that no pair
+// within a stripe has been asked.
+Task SortStripes(const Backbone& backbone, bool untouched, Run& order, bool& fell_short);
 
 }  // namespace invsort::core

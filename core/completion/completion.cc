@@ -74,6 +74,7 @@ Task Lengthen(KnownOrder& known, const PriceSetting& setting, Stage last) {
 }
 
 Task CompleteOrder(Asker& asker, const PriceSetting& setting, Run& order) {
+  asker.ForgetPromises();
   KnownOrder known(asker);
   if (!asker.brought().empty()) co_await Rejoin(known);
 

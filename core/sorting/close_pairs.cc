@@ -248,7 +248,7 @@ Task ClosePairs(Asker& asker, Run& run) {
   run = row.items();
   if (allowed >= 0) co_return;
   std::ranges::sort(run);  // into random order again
-  co_await PipelinedInsertion(asker, run, kKeepAll);
+  co_await PipelinedInsertion(asker, run, kKeepAll, Occasion::kAny);
 }
 
 }  // namespace invsort::core

@@ -57,17 +57,17 @@ std::size_t SplitPoint(std::size_t low, std::size_t high) {
 
 }  // namespace
 
-Task FordJohnson(Asker& asker, Run& run) {
+Task FordJohnson(Asker& asker, Run& run, Occasion occasion) {
   if (run.size() < 2) co_return;
   const Item odd = run.size() % 2 == 1 ? run.back() : kNoItem;
   const Ticket first = asker.next_ticket();
   for (std::size_t i = 1; i < run.size(); i += 2) {
-    asker.Ask(run[i - 1], run[i], Phase::kStripeSorting);
+    asker.Ask(run[i - 1], run[i], Phase::kStripeSorting, occasion);
   }
   co_await asker.Answers();
   PendingList pending = SplitPairs(asker, run, first);
   if (run.size() > 1) {
-    co_await FordJohnson(asker, run);
+    co_await FordJohnson(asker, run, occasion);
     OrderByPartner(asker.groups(), run, pending);
   }
   if (odd != kNoItem) pending.push_back({odd, kNoItem});
@@ -87,7 +87,7 @@ Task FordJohnson(Asker& asker, Run& run) {
       Ordering answer = Ordering::kLess;
       while (low < high && answer != Ordering::kEqual) {
         const std::size_t probe = SplitPoint(low, high);
-        const Ticket ticket = asker.Ask(next.item, run[probe], Phase::kStripeSorting);
+        const Ticket ticket = asker.Ask(next.item, run[probe], Phase::kStripeSorting, occasion);
         co_await asker.Answers();
         answer = asker[ticket];
         if (answer == Ordering::kEqual) asker.groups().Merge(run[probe], next.item);

@@ -69,12 +69,12 @@ class Pipeline {
     for (Search& search : searches_) search.high = std::min(search.high, Size());
   }
 
-  void Ask() {
+  void Ask(Occasion occasion) {
     first_ = asker_.next_ticket();
     constexpr std::size_t kAhead = 16;
     for (std::size_t i = 0; i < searches_.size(); ++i) {
       if (i + kAhead < searches_.size()) __builtin_prefetch(&chain_[Probe(searches_[i + kAhead])]);
-      asker_.Ask(searches_[i].item, chain_[Probe(searches_[i])], Phase::kStripeSorting);
+      asker_.Ask(searches_[i].item, chain_[Probe(searches_[i])], Phase::kStripeSorting, occasion);
     }
   }
 
@@ -127,7 +127,7 @@ class Pipeline {
 
 // Sorts into `run` what the top `keep` may need, and moves the rest to `dropped`. If `bold`, that
 // can be too little.
-Task Sift(Asker& asker, Run& run, std::size_t keep, bool bold, Run& dropped) {
+Task Sift(Asker& asker, Run& run, std::size_t keep, bool bold, Occasion occasion, Run& dropped) {
   constexpr double kLn2 = 0.693;
   const double doublings = RoughLog2(static_cast<double>(run.size()) / 4 + 1);
   const double growth = asker.terms().one_at_a_time ? 1 : 1 + kLn2 * doublings / kAdmissionRounds;
@@ -145,7 +145,7 @@ Task Sift(Asker& asker, Run& run, std::size_t keep, bool bold, Run& dropped) {
       pipeline.Trim(bold ? WorthHolding(keep, admitted - pipeline.searching(), run.size()) : keep);
     }
     if (pipeline.idle()) continue;
-    pipeline.Ask();
+    pipeline.Ask(occasion);
     co_await asker.Answers();
     pipeline.Narrow();
     due *= growth;
@@ -156,9 +156,10 @@ Task Sift(Asker& asker, Run& run, std::size_t keep, bool bold, Run& dropped) {
 
 }  // namespace
 
-Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep) {
+Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep, Occasion occasion) {
+  if (keep < run.size()) occasion = Occasion::kAny;  // the second pass may repeat a pair
   Run rest;
-  co_await Sift(asker, run, keep, /*bold=*/true, rest);
+  co_await Sift(asker, run, keep, /*bold=*/true, occasion, rest);
   if (rest.empty()) co_return;
   std::size_t held = 0;
   for (Item head : run) held += asker.groups().SizeOf(head);
@@ -166,7 +167,7 @@ Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep) {
 
   std::ranges::sort(rest);  // into random order again
   Run unwanted;
-  co_await Sift(asker, rest, keep - held, /*bold=*/false, unwanted);
+  co_await Sift(asker, rest, keep - held, /*bold=*/false, occasion, unwanted);
   run.insert(run.end(), rest.begin(), rest.end());
 }
 

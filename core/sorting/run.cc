@@ -1,12 +1,13 @@
 #include "core/sorting/run.h"
-#include "core/model/plan.h"
 
 #include <algorithm>
 #include <cmath>
 
+#include "core/model/plan.h"
+
 namespace invsort::core {
 
-Task SortRun(Asker& asker, Run& run, std::size_t keep) {
+Task SortRun(Asker& asker, Run& run, std::size_t keep, Occasion occasion) {
   // The many short stripes of a job share their rounds, so they can take the fewest questions.
   constexpr std::size_t kLongestShortStripe = 16;
   const bool minor =
@@ -16,8 +17,8 @@ Task SortRun(Asker& asker, Run& run, std::size_t keep) {
   // Up to here Ford-Johnson takes no more rounds than the pipeline does.
   constexpr std::size_t kLongestSequential = 32;
   const bool rounds_allow = run.size() <= kLongestSequential || asker.terms().one_at_a_time;
-  if (rounds_allow && keep >= run.size()) return FordJohnson(asker, run);
-  return PipelinedInsertion(asker, run, keep);
+  if (rounds_allow && keep >= run.size()) return FordJohnson(asker, run, occasion);
+  return PipelinedInsertion(asker, run, keep, occasion);
 }
 
 std::size_t WorthHolding(std::size_t keep, std::size_t seen, std::size_t count) {

@@ -15,12 +15,13 @@ using Run = std::vector<Item>;
 inline constexpr std::size_t kKeepAll = std::numeric_limits<std::size_t>::max();
 
 // Sorts `run` by the method that suits its length and the oracle. With `keep`, it leaves only the
-// groups that hold the least `keep` items.
-Task SortRun(Asker& asker, Run& run, std::size_t keep = kKeepAll);
+// groups that hold the least `keep` items. `occasion` is what the caller can promise, for every
+// pair in the run, of the questions before and after the sort.
+Task SortRun(Asker& asker, Run& run, std::size_t keep, Occasion occasion);
 
 // Merge insertion (Ford and Johnson, 1959): at most the sum of ceil(log2(3k/4)) for k up to n
 // questions, about 0.03 n more than log2 n! on average. Nearly every question is a round.
-Task FordJohnson(Asker& asker, Run& run);
+Task FordJohnson(Asker& asker, Run& run, Occasion occasion);
 
 // Binary insertion, pipelined. Items start their searches a few at a time, each round a fixed
 // share more than the last, and each search always halves the part of the *current* chain that it
@@ -28,7 +29,7 @@ Task FordJohnson(Asker& asker, Run& run);
 // a hundred at any length. When only `keep` items are wanted, most leave after one question:
 // the chain holds just the share of them that the items so far are likely to have, and a second
 // pass makes up the rare shortfall.
-Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep);
+Task PipelinedInsertion(Asker& asker, Run& run, std::size_t keep, Occasion occasion);
 
 // Few rounds, for about 2% more questions than log2 n!. It estimates a score for each item from
 // the answers so far, and each round pairs off three items in ten: those whose order is nearest to

@@ -192,4 +192,10 @@ Task RefineTuned(Backbone& backbone, const Run& items, const PriceSetting& setti
   return RefineInBatches(backbone, items, setting, fell_short);
 }
 
+// A certificate asks within a class. So may core/completion/, through a tie that it later
+// overrules.
+bool LeavesStripesUntouched(const Terms& terms, const PriceSetting& setting) {
+  return !setting.any_forbidden && !SavesRounds(terms);
+}
+
 }  // namespace invsort::core

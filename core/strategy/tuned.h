@@ -26,4 +26,7 @@ namespace invsort::core {
 Task RefineTuned(Backbone& backbone, const Run& items, const PriceSetting& setting,
                  bool& fell_short);
 
+// True if RefineTuned() is sure to ask about no two items that end in one stripe.
+bool LeavesStripesUntouched(const Terms& terms, const PriceSetting& setting);
+
 }  // namespace invsort::core
