@@ -15,65 +15,17 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 include(GNUInstallDirs)
 
-if(PROJECT_IS_TOP_LEVEL)
-  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-  # Assertions stay on: a wrong bill is worse than a crash that the ledger survives.
-  if(NOT CMAKE_BUILD_TYPE)
-    add_compile_options(-O2)
-  endif()
-  find_program(CMAKE_CXX_COMPILER_LAUNCHER ccache)
-  if(NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    unset(CMAKE_CXX_COMPILER_LAUNCHER CACHE)
-  endif()
-endif()
-
-if(INVSORT_SANITIZE)
-  add_compile_options(-O1 -g1 -fsanitize=${INVSORT_SANITIZE} -fno-sanitize-recover=all
-                      -fno-omit-frame-pointer)
-  add_link_options(-fsanitize=${INVSORT_SANITIZE})
-endif()
-
-# Gives a target of ours the project's warnings and its include root. Its sources are compiled as
-# one, since the libraries' headers take longer than most of our files; so two files of a target
-# cannot use one private name.
-function(invsort_target target)
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${INVSORT_UNITY} UNITY_BUILD_BATCH_SIZE 0)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow
-                                           $<$<BOOL:${INVSORT_WERROR}>:-Werror>)
-  # GCC takes each joined source for a header, in which a coroutine should hold no private type.
-  # The map lets ccache serve another copy of the tree.
-  target_compile_options(${target} PRIVATE -fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=
-    $<$<AND:$<BOOL:${INVSORT_UNITY}>,$<CXX_COMPILER_ID:GNU>>:-Wno-subobject-linkage>)
-endfunction()
-
-# invsort_library(NAME SOURCES a.cc ... [PUBLIC libs ...] [PRIVATE libs ...])
-function(invsort_library target)
-  cmake_parse_arguments(ARG "" "" "SOURCES;PUBLIC;PRIVATE" ${ARGN})
-  add_library(${target} STATIC ${ARG_SOURCES})
-  invsort_target(${target})
-  target_link_libraries(${target} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
-endfunction()
-
 find_package(Threads REQUIRED)
 find_package(absl CONFIG REQUIRED)
 find_package(Protobuf MODULE REQUIRED)
 find_package(gRPC CONFIG REQUIRED)
+include(.cmake/targets.cmake)
 
 add_subdirectory(proto)
 add_subdirectory(client)
 if(INVSORT_PROGRAMS)
   add_subdirectory(core)
   add_subdirectory(server)
-endif()
-if(PROJECT_IS_TOP_LEVEL AND INVSORT_PROGRAMS AND NOT CMAKE_BUILD_TYPE)
-  # The optimiser takes most of the build's time, and gains nothing in code that runs once a
-  # request or waits for a person. A build type, such as Release, optimises everything.
-  foreach(target invsort invsort-server invsort_access invsort_base invsort_cli_display
-                 invsort_cli_jobs invsort_cli_state invsort_cli_system invsort_cli_web invsort_http
-                 invsort_metrics invsort_postgres invsort_prices invsort_rpc invsort_session)
-    target_compile_options(${target} PRIVATE -O0)
-  endforeach()
 endif()
 if(PROJECT_IS_TOP_LEVEL AND INVSORT_PROGRAMS)
   install(TARGETS invsort invsort-server)

@@ -1,4 +1,4 @@
-invsort_library(invsort_core
+invsort_library(invsort_core OPTIMIZE 3
   SOURCES
     asking/answer_book.cc asking/asker.cc asking/brought.cc asking/declines.cc asking/groups.cc
     asking/past.cc asking/zeroed.cc
@@ -17,7 +17,4 @@ invsort_library(invsort_core
 target_compile_options(invsort_core PRIVATE -ffp-contract=off)
 # So would GCC 12's vectoriser, which skips the rounding when a double goes to a float and back.
 target_compile_options(invsort_core PRIVATE -fno-tree-slp-vectorize)
-if(NOT INVSORT_SANITIZE AND NOT CMAKE_BUILD_TYPE)
-  target_compile_options(invsort_core PRIVATE -O3)
-endif()
 add_subdirectory(robust)

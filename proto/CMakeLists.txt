@@ -17,6 +17,7 @@ endforeach()
 add_library(invsort_messages STATIC ${messages})
 target_include_directories(invsort_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
 target_link_libraries(invsort_messages PUBLIC protobuf::libprotobuf)
+invsort_optimize(invsort_messages 2)
 set_target_properties(invsort_messages PROPERTIES UNITY_BUILD OFF)  # their private names clash
 
 add_library(invsort_proto STATIC ${services})

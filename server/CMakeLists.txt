@@ -44,6 +44,4 @@ add_executable(invsort-server program/flags.cc program/main.cc program/process.c
 invsort_target(invsort-server)
 target_link_libraries(invsort-server PRIVATE invsort_http invsort_postgres invsort_rpc invsort_sqlite
                                              CLI11::CLI11)
-# CLI11 is slow to optimise, and runs once.
-set_source_files_properties(program/flags.cc PROPERTIES
-  COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS INVSORT_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(invsort-server PRIVATE INVSORT_VERSION="${PROJECT_VERSION}")

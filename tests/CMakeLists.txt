@@ -8,9 +8,7 @@ add_custom_target(benchmarks)
 function(invsort_test target)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBS" ${ARGN})
   add_executable(${target} ${ARG_SOURCES})
-  invsort_target(${target})
-  # Test bodies are slow to optimise and gain nothing by it.
-  target_compile_options(${target} PRIVATE -O0)
+  invsort_target(${target} OPTIMIZE 0)  # test bodies are slow to optimise and gain nothing by it
   target_compile_definitions(${target} PRIVATE INVSORT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   target_link_libraries(${target} PRIVATE ${ARG_LIBS} GTest::gmock GTest::gtest_main)
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)

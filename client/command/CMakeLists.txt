@@ -41,7 +41,5 @@ invsort_library(invsort_cli_audit
 add_executable(invsort main.cc command_line.cc file_flags.cc flags.cc web/web_flags.cc)
 invsort_target(invsort)
 target_compile_definitions(invsort PRIVATE INVSORT_VERSION="${PROJECT_VERSION}")
-# CLI11 is slow to optimise, and runs once.
-set_source_files_properties(command_line.cc PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(invsort PRIVATE invsort_cli_sort invsort_cli_jobs invsort_cli_audit invsort_cli_state
-                                      CLI11::CLI11)
+                                      absl::synchronization CLI11::CLI11)

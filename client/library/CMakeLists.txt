@@ -1,4 +1,4 @@
-invsort_library(invsort_client
+invsort_library(invsort_client OPTIMIZE 2
   SOURCES answer_index.cc batch_asker.cc budget_gate.cc client.cc job.cc journal.cc journal_file.cc
           journal_record.cc live_asker.cc live_job.cc old_server.cc open_batch.cc outbox.cc
           replies.cc stream.cc

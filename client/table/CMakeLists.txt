@@ -5,7 +5,7 @@ find_package(ZLIB REQUIRED)
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
 pkg_check_modules(uchardet REQUIRED IMPORTED_TARGET uchardet)
 
-invsort_library(invsort_table
+invsort_library(invsort_table OPTIMIZE 2
   SOURCES classes.cc keys.cc table.cc writer.cc
           read/cells.cc read/delimited.cc read/doubts.cc read/encoding.cc read/evidence.cc
           read/footers.cc read/gzip.cc read/header.cc read/json.cc read/json_rows.cc read/layout.cc

@@ -31,10 +31,11 @@ class Backlog {
   // ones cannot turn a small job away.
   std::optional<Message> Admit(std::string bytes) {
     constexpr std::size_t kSmall = 16 << 10;
-    const std::size_t size = bytes.size();
-    if (size <= kSmall) return Message{std::move(bytes)};
-    Message message{std::move(bytes), {this, Release{size}}};
-    if (used_.fetch_add(size) + size > capacity_) return std::nullopt;
+    std::optional<Message> message = Message{std::move(bytes)};
+    const std::size_t size = message->bytes.size();
+    if (size <= kSmall) return message;
+    message->claim = {this, Release{size}};
+    if (used_.fetch_add(size) + size > capacity_) message.reset();
     return message;
   }
 

@@ -1,7 +1,7 @@
 function(invsort_benchmark target)
   cmake_parse_arguments(ARG "" "" "SOURCES;LIBS" ${ARGN})
   add_executable(${target} ${ARG_SOURCES})
-  invsort_target(${target})
+  invsort_target(${target} OPTIMIZE 2)
   target_link_libraries(${target} PRIVATE ${ARG_LIBS})
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
   add_dependencies(benchmarks ${target})

@@ -45,7 +45,7 @@ def test_an_installation_can_be_moved_and_found(tmp_path):
 
 def test_another_project_can_fetch_the_library_alone(tmp_path):
     origin, clone = tmp_path / "origin", tmp_path / "clone"
-    for name in ("client", "core", "proto", "server"):
+    for name in (".cmake", "client", "core", "proto", "server"):
         shutil.copytree(ROOT / name, origin / name)
     shutil.copy(ROOT / "CMakeLists.txt", origin)
     (origin / "build").mkdir()  # cloning would remove a build folder that FetchContent had made
@@ -57,7 +57,7 @@ def test_another_project_can_fetch_the_library_alone(tmp_path):
     # ccache knows a file by its path from where the compiler runs.
     launcher = tmp_path / "launcher"
     launcher.write_text(f'#!/bin/sh\ncase "$*" in *"{clone}/build/"*) cd "{clone}/build" ;; esac\n'
-                        'exec ccache "$@"\n')
+                        'CCACHE_DEPEND=1 exec ccache "$@"\n')
     launcher.chmod(0o755)
     check_consumer(tmp_path, f"-DINVSORT_GIT=file://{origin}", f"-DINVSORT_CLONE={clone}",
                    f"-DCMAKE_CXX_COMPILER_LAUNCHER={launcher}",

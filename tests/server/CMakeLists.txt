@@ -2,8 +2,7 @@ find_package(SQLite3 REQUIRED)
 
 # Objects, not an archive, or the linker would drop tests that nothing names.
 add_library(store_contract OBJECT store/contract.cc)
-invsort_target(store_contract)
-target_compile_options(store_contract PRIVATE -O0)
+invsort_target(store_contract OPTIMIZE 0)
 target_link_libraries(store_contract PUBLIC invsort_store GTest::gmock)
 
 # Ledger, store, jobs and sessions: all of the server that needs no gRPC.
