@@ -23,6 +23,14 @@ std::vector<ClassId> ClassesOf(const std::vector<Item>& items, const Terms& term
 
 constexpr std::size_t kRowsAhead = AnswerBook::kRowsAhead;
 
+// Thousands of tasks can wait for one round, and by then their frames have left the cache.
+constexpr std::size_t kTasksAhead = 4;
+
+[[gnu::always_inline]] inline void PrefetchFrame(std::coroutine_handle<> task) {
+  const char* const frame = static_cast<const char*>(task.address());
+  for (int line = 0; line < 5; ++line) __builtin_prefetch(frame + 64 * line);
+}
+
 // An answer, or its reverse. It has no branch, since no processor can predict `reverse`.
 std::uint8_t Turn(std::uint8_t ordering, bool reverse) {
   return ordering ^ (((ordering & 1U) << 1) & (0U - static_cast<unsigned>(reverse)));
@@ -287,7 +295,10 @@ void Asker::EndRound() {
 void Asker::Resume() {
   resuming_.swap(waiting_);
   waiting_.clear();
-  for (std::coroutine_handle<> task : resuming_) task.resume();
+  for (std::size_t i = 0; i < resuming_.size(); ++i) {
+    if (i + kTasksAhead < resuming_.size()) PrefetchFrame(resuming_[i + kTasksAhead]);
+    resuming_[i].resume();
+  }
   MakeRound();
 }
 

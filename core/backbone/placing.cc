@@ -12,8 +12,11 @@
 namespace invsort::core {
 namespace {
 
-// A batch is placed in parts of this many items, whose rows of the answer book stay in the cache.
-constexpr std::size_t kPart = 32768;
+// The search tree for a batch of more items than this does not fit the processor's cache.
+constexpr std::size_t kLargeBatch = 32768;
+
+// A batch is placed in parts of this many items, which bounds the memory that a round takes.
+std::size_t PartSize(const Terms& terms) { return terms.engine_version == 1 ? 32768 : 262144; }
 
 // What is left to search for the items of one class that have had the same answers so far.
 struct Range {
@@ -221,8 +224,9 @@ Task Narrow(Backbone& backbone, const Snapshot& snapshot, std::vector<Loose>& it
   Trees trees(snapshot);
   std::vector<Loose> narrowed;
   narrowed.reserve(items.size());
-  for (std::size_t done = 0; done < items.size(); done += kPart) {
-    const auto part = std::span(items).subspan(done, std::min(kPart, items.size() - done));
+  const std::size_t most = PartSize(backbone.asker().terms());
+  for (std::size_t done = 0; done < items.size(); done += most) {
+    const auto part = std::span(items).subspan(done, std::min(most, items.size() - done));
     co_await NarrowPart(backbone, snapshot, trees, part, steps, narrowed);
   }
   std::vector<std::uint32_t> starts(snapshot.size() + 1);
@@ -239,10 +243,10 @@ Task Place(Backbone& backbone, std::span<const Item> batch, bool one_cross_price
   const Snapshot snapshot(backbone, one_cross_price);
   std::vector<Loose> items(batch.size());
   std::ranges::transform(batch, items.begin(), [&](Item item) { return snapshot.Newcomer(item); });
-  // A large batch is first narrowed a little, so that each part then keeps to a short piece of the
-  // chain, which stays in the cache.
-  if (batch.size() > kPart) {
-    const int steps = std::bit_width(batch.size() / kPart) + 3;
+  // A large batch is first narrowed a little, so that items which follow one another then search
+  // the same short piece of the chain.
+  if (batch.size() > kLargeBatch) {
+    const int steps = std::bit_width(batch.size() / kLargeBatch) + 3;
     co_await Narrow(backbone, snapshot, items, steps);
   }
   co_await Narrow(backbone, snapshot, items, std::numeric_limits<int>::max());

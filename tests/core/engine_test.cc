@@ -1,4 +1,5 @@
 // What holds for every job: any prices, any ties, any oracle.
+#include "absl/container/flat_hash_set.h"
 #include "core/exact_engine.h"
 
 #include <gtest/gtest.h>
@@ -166,6 +167,34 @@ TEST(Engine, KnownAnswersLeaveExactlyTheRestOfTheSameRounds) {
   }
 }
 
+TEST(Engine, GoesOnFromALedgerInTheOrderAskedOrNearlySo) {
+  int disordered = 0;
+  for (int seed = 0; seed < 900; ++seed) {
+    Random random(seed);
+    const Instance instance = RandomInstance(random);
+    const Transcript first = SortChecked(instance);
+    std::vector<Question> all;
+    for (const auto& round : first.rounds) all.insert(all.end(), round.begin(), round.end());
+    const auto cut = all.begin() + static_cast<std::ptrdiff_t>(random.Below(all.size() + 1));
+    std::vector<Question> ledger(all.begin(), cut);
+    if (seed % 2 == 1 && ledger.size() > 1) {
+      const std::size_t at = random.Below(ledger.size() - 1);
+      std::swap(ledger[at], ledger[at + 1]);
+      ++disordered;
+    }
+
+    ExactEngine engine(instance.terms);
+    for (const Question& q : ledger) engine.Know({q.left, q.right, Honest(instance)(q)});
+    std::vector<Question> asked;
+    Play(engine, [&](const Question& q) { return Honest(instance)(asked.emplace_back(q)); });
+    ASSERT_EQ(asked, std::vector<Question>(cut, all.end())) << seed;
+    EXPECT_EQ(engine.rounds(), first.rounds.size());
+    EXPECT_EQ(engine.Summarize().links, first.outcome.links);
+    for (const Question& q : all) ASSERT_EQ(engine.Lookup(q.left, q.right), Honest(instance)(q));
+  }
+  EXPECT_GT(disordered, 350);
+}
+
 TEST(Engine, NeverAsksAPairThatItKnowsFromAnotherSeed) {
   Random random(1);
   Instance instance = Shuffled(RandomPattern(300, 2, random), TwoClassPrices(1, 9, 9), random);
@@ -217,11 +246,31 @@ std::uint64_t DigestOfQuestions(std::uint32_t version) {
   return digest;
 }
 
+// Long enough to be placed in parts. It also checks that no pair comes twice.
+std::uint64_t DigestOfALongList(std::uint32_t version) {
+  Random random(1);
+  Instance instance =
+      Shuffled(FamilyNamed("bells").make(70'000, random), TwoClassPrices(1, 10, 10), random);
+  instance.terms.engine_version = version;
+  ExactEngine engine(instance.terms);
+  std::uint64_t digest = 0;
+  absl::flat_hash_set<std::uint64_t> pairs;
+  const Bill bill = Play(engine, [&](const Question& q) {
+    digest = Scramble(digest + q.left) + q.right;
+    pairs.insert(PairKey(q.left, q.right));
+    return instance.Compare(q.left, q.right);
+  });
+  EXPECT_EQ(pairs.size(), bill.questions);
+  return digest;
+}
+
 // A change that alters a digest alters the questions of stored jobs: raise kEngineVersion.
 TEST(Engine, AsksTheSameQuestionsAsEverInEachVersion) {
   ASSERT_EQ(kEngineVersion, 2);
   EXPECT_EQ(DigestOfQuestions(1), 12238750525805277816UL);
   EXPECT_EQ(DigestOfQuestions(2), 6290235460112727552UL);
+  EXPECT_EQ(DigestOfALongList(1), 10093954070698015785UL);
+  EXPECT_EQ(DigestOfALongList(2), 16970930067400363146UL);
 }
 
 TEST(Engine, APausedJobBoundsEveryTrueRank) {
