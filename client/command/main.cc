@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <new>
 
+#include "absl/synchronization/mutex.h"
 #include "client/command/audit/audit.h"
 #include "client/command/display/console.h"
 #include "client/command/flags.h"
@@ -27,6 +28,8 @@ void PrepareProcess() {
   std::signal(SIGPIPE, SIG_IGN);
   // What gRPC would log also reaches the user as an error of ours.
   if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  // Debian builds Abseil with this debugging aid on, and gRPC pays for it at every lock.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   FitMemoryLimit();
 }
 

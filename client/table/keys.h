@@ -38,6 +38,9 @@ class PackedKeys {
     return static_cast<int>(a > b) - static_cast<int>(a < b);
   }
 
+  // For a loop that will soon compare this key.
+  [[gnu::always_inline]] void Prefetch(std::size_t key) const { __builtin_prefetch(&heads_[key]); }
+
  private:
   std::string_view Tail(std::size_t key) const;
 

@@ -1,5 +1,6 @@
 #include "server/base/pool.h"
 
+#include <memory>
 #include <utility>
 
 namespace invsort::server {
@@ -22,6 +23,16 @@ void Pool::Post(std::function<void()> task) {
   const std::lock_guard lock(mutex_);
   tasks_.push_back(std::move(task));
   wake_.notify_one();
+}
+
+void Pool::RunBoth(const std::function<void()>& here, const std::function<void()>& there) {
+  // It can stay in the queue after this returns, and then finds that it has nothing to do.
+  const auto once = [flag = std::make_shared<std::once_flag>(), &there] {
+    std::call_once(*flag, std::ref(there));
+  };
+  Post(once);
+  here();
+  once();
 }
 
 std::size_t Pool::waiting() const {

@@ -22,6 +22,10 @@ class Pool {
   // Never blocks. The caller bounds how many tasks it has waiting.
   void Post(std::function<void()> task);
 
+  // Runs `here` on the caller's thread and `there` beside it, and returns when both have. If no
+  // thread has come free meanwhile, the caller runs `there` too, so a task may call this.
+  void RunBoth(const std::function<void()>& here, const std::function<void()>& there);
+
   // Tasks that no thread has begun.
   std::size_t waiting() const;
 

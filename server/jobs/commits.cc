@@ -16,6 +16,19 @@ absl::Status BadBrought(const Words&... words) {
   return absl::InvalidArgumentError(absl::StrCat("brought: ", words...));
 }
 
+// A record names its own judges and no others, and numbers them as they appear in it.
+Answers WithOwnJudges(std::span<const Entry> entries, const JudgeRoll& roll) {
+  Answers answers{.entries = {entries.begin(), entries.end()}};
+  absl::flat_hash_map<core::JudgeId, std::uint16_t> places;
+  for (Entry& entry : answers.entries) {
+    if (entry.judge == 0) continue;
+    const auto [place, is_new] = places.try_emplace(entry.judge, places.size() + 1);
+    if (is_new) answers.judges.push_back(roll.names()[entry.judge - 1]);
+    entry.judge = place->second;
+  }
+  return answers;
+}
+
 }  // namespace
 
 CommitMaker::CommitMaker(const JobRow& job, const JobTerms& terms, absl::Time now)
@@ -94,24 +107,21 @@ absl::StatusOr<Commit> CommitMaker::Of(const v1::BroughtAnswers& brought) {
 void CommitMaker::AddEntries(std::span<const Entry> entries, const JudgeRoll& roll) {
   while (!entries.empty()) {
     const auto part = entries.first(std::min(entries.size(), kMaxRecordEntries));
-    Answers answers{commit_.round, {part.begin(), part.end()}};
-    // A record names its own judges and no others.
-    absl::flat_hash_map<core::JudgeId, std::uint16_t> places;
-    for (Entry& entry : answers.entries) {
-      if (entry.judge == 0) continue;
-      const auto [place, is_new] = places.try_emplace(entry.judge, places.size() + 1);
-      if (is_new) answers.judges.push_back(roll.names()[entry.judge - 1]);
-      entry.judge = place->second;
-    }
-    const int version = VersionFor(answers);
-    Add({commit_.time, std::move(answers), version});
+    const Answers named = roll.names().empty() ? Answers() : WithOwnJudges(part, roll);
+    const AnswersView answers{commit_.round, named.judges.empty() ? part : named.entries,
+                              named.judges};
+    AddBytes(
+        EncodeAnswers(commit_.time, answers, std::max(VersionFor(answers), VersionFor(terms_))));
     entries = entries.subspan(part.size());
   }
 }
 
 void CommitMaker::Add(Record record) {
   record.version = std::max(record.version, VersionFor(terms_));
-  std::string bytes = EncodeRecord(record);
+  AddBytes(EncodeRecord(record));
+}
+
+void CommitMaker::AddBytes(std::string bytes) {
   const Hash hash = Chain(commit_.records.empty() ? job_.head : commit_.records.back().hash, bytes);
   commit_.records.push_back({job_.record_count + commit_.records.size(), std::move(bytes), hash});
 }

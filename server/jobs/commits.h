@@ -30,6 +30,7 @@ class CommitMaker {
  private:
   void AddEntries(std::span<const Entry> entries, const JudgeRoll& roll);
   void Add(Record record);
+  void AddBytes(std::string bytes);
   void AddSpends(const NewAnswers& answers, const JudgeRoll& roll);
 
   const JobRow& job_;

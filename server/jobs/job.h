@@ -1,4 +1,5 @@
-// One stream's dealings with one job: a state machine with no transport, thread or clock.
+// One stream's dealings with one job: a state machine with no transport, and no thread or clock
+// of its own.
 //
 //   job.Receive(request);  ...  job.Settle();
 //   while (auto response = job.Next()) send(*response);

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "absl/time/time.h"
+#include "server/base/pool.h"
 #include "server/jobs/job_observer.h"
 #include "server/jobs/limits.h"
 #include "server/jobs/price_lists.h"
@@ -21,6 +22,7 @@ struct JobContext {
   std::function<std::uint64_t()> random;    // for job ids and seeds
   const PriceLists* price_lists = nullptr;  // may be null
   JobObserver* observer = nullptr;          // may be null
+  Pool* pool = nullptr;                     // lends a large job a second thread; may be null
 };
 
 }  // namespace invsort::server

@@ -62,8 +62,8 @@ struct NewAnswers {
   std::vector<ClassPair> classes;  // one for each entry
 
   // Bills reply `i` as the answer to `question`.
-  void Add(const core::Question& question, ClassPair pair, core::Money price,
-           const Replies& replies, std::size_t i) {
+  [[gnu::always_inline]] void Add(const core::Question& question, ClassPair pair, core::Money price,
+                                  const Replies& replies, std::size_t i) {
     // Filled in place: copying a struct that was just written field by field stalls the processor.
     Entry& entry = entries.emplace_back();
     entry.left = question.left;

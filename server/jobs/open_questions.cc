@@ -6,6 +6,10 @@
 namespace invsort::server {
 namespace {
 
+// A large round goes out in pieces, so that the client answers one while the next is on its way.
+constexpr std::uint64_t kBatchQuestions = 16384;
+static_assert(kBatchQuestions <= kMaxBatchQuestions);
+
 constexpr const char* kNoQuestion = "is an answer to no question.";
 
 }  // namespace
@@ -82,7 +86,7 @@ void OpenQuestions::Open(const Allowance& allowance) {
 }
 
 void OpenQuestions::TakeBatch(v1::QuestionBatch& batch) {
-  const auto count = static_cast<int>(std::min<std::uint64_t>(unsent_, kMaxBatchQuestions));
+  const auto count = static_cast<int>(std::min(unsent_, kBatchQuestions));
   const auto column = [count](auto* field) {
     field->Reserve(count);
     return field->AddNAlreadyReserved(count);

@@ -26,6 +26,7 @@
 
 namespace invsort::server {
 
+// The protocol's limit on a message of questions.
 inline constexpr int kMaxBatchQuestions = 65536;
 
 class OpenQuestions {

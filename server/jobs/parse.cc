@@ -22,6 +22,20 @@ constexpr std::uint64_t kMostOfOtherFields = 1024;
 
 absl::Status Malformed() { return absl::InvalidArgumentError("A message is not valid protobuf."); }
 
+// Each ends in the one byte whose top bit is clear. The inner loop has a fixed length, so that the
+// compiler does it in vector instructions.
+std::uint64_t CountVarints(std::string_view bytes) {
+  constexpr std::size_t kBlock = 128;
+  const auto is_last = [](char byte) { return (byte & 0x80) == 0; };
+  std::uint64_t count = 0;
+  for (; bytes.size() >= kBlock; bytes.remove_prefix(kBlock)) {
+    std::uint8_t in_block = 0;
+    for (std::size_t i = 0; i < kBlock; ++i) in_block += is_last(bytes[i]) ? 1 : 0;
+    count += in_block;
+  }
+  return count + std::ranges::count_if(bytes, is_last);
+}
+
 class Census {
  public:
   explicit Census(const Limits& limits) : limits_(limits) {}
@@ -57,7 +71,7 @@ class Census {
   absl::Status TakeBytes(std::string_view bytes, const FieldDescriptor* field) {
     if (field != nullptr && IsNumber(*field)) {
       if (!field->is_repeated()) return Count(nullptr, 1);
-      return Count(field, std::ranges::count_if(bytes, [](char c) { return (c & 0x80) == 0; }));
+      return Count(field, CountVarints(bytes));
     }
     INVSORT_RETURN_IF_ERROR(Count(field, 1));
     if (field == nullptr || field->message_type() == nullptr) return absl::OkStatus();

@@ -169,8 +169,22 @@ absl::StatusOr<bool> Run::Settle() {
   return over;
 }
 
+// At the end of a large round, an exact engine plans the next while the answers are being stored.
+// It needs nothing from the store for that, and nothing is opened until the commit has succeeded.
+absl::Status Run::StoreAndPlan() {
+  constexpr std::size_t kLeastWorthAThread = 1024;
+  const bool both = context_.pool != nullptr && unstored_.entries.size() >= kLeastWorthAThread &&
+                    questions_.loaded() && questions_.engine().replays() &&
+                    questions_.engine().unanswered() == 0 && !questions_.need_recall() &&
+                    !recalling_;
+  if (!both) return StoreAnswers();
+  absl::Status stored;
+  context_.pool->RunBoth([&] { questions_.Advance({}); }, [&] { stored = StoreAnswers(); });
+  return stored;
+}
+
 absl::StatusOr<bool> Run::Proceed() {
-  INVSORT_RETURN_IF_ERROR(StoreAnswers());
+  INVSORT_RETURN_IF_ERROR(StoreAndPlan());
   if (absl::Status loaded = Load(); !loaded.ok()) {
     // With no room for an engine, the answers that are still to come can be stored all the same.
     const bool more = resting() && questions_.open() > questions_.unsent() && !wishes_.finish;

@@ -53,6 +53,7 @@ class Run {
   absl::Status Retract(std::uint64_t id);
 
   absl::Status CommitAnswers();
+  absl::Status StoreAndPlan();
   absl::Status Load();
   absl::Status Keep(OpenQuestions::Planned planned);
   absl::Status Open();

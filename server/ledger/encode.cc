@@ -20,6 +20,11 @@ class Writer {
  public:
   Writer(int version, std::string& out) : version_(version), out_(out) {}
 
+  // `index` is the body's in Record::body.
+  void Header(std::size_t index, absl::Time time) {
+    Numbers(version_, index + 1, std::max<std::int64_t>(0, absl::ToUnixMillis(time)));
+  }
+
   template <typename... Values>
   void Numbers(Values... values) {
     std::array<char, kMostNumberBytes * sizeof...(values)> bytes{};
@@ -46,6 +51,10 @@ class Writer {
   }
 
   void operator()(const Answers& answers) {
+    (*this)(AnswersView{answers.round, answers.entries, answers.judges});
+  }
+
+  void operator()(const AnswersView& answers) {
     assert(!answers.entries.empty() && answers.entries.size() <= kMaxRecordEntries);
     Numbers(answers.round);
     if (version_ == 1) return FirstEntries(answers.entries);
@@ -86,20 +95,24 @@ class Writer {
     Numbers(question.left, question.right, question.asking, question.phase);
   }
 
-  // A large job writes tens of millions of these, so they go straight into the string.
-  void FirstEntries(const std::vector<Entry>& entries) {
+  // A large job writes tens of millions of these, so they go to the string a block at a time.
+  void FirstEntries(std::span<const Entry> entries) {
     constexpr std::size_t kLongestEntry = 5 + 5 + 1 + kMostNumberBytes;
+    constexpr std::size_t kUsualEntry = 9;
+    constexpr std::size_t kBlock = 256;
     Numbers(entries.size());
-    const std::size_t start = out_.size();
-    out_.resize(start + entries.size() * kLongestEntry);
-    char* end = out_.data() + start;
-    for (const Entry& entry : entries) {
-      end = PutNumber(PutNumber(end, entry.left), entry.right);
-      *end++ =
-          static_cast<char>(static_cast<int>(entry.ordering) + 4 * static_cast<int>(entry.phase));
-      end = PutNumber(end, entry.charge);
+    out_.reserve(out_.size() + entries.size() * kUsualEntry);
+    std::array<char, kBlock * kLongestEntry> bytes{};
+    for (std::size_t done = 0; done < entries.size(); done += kBlock) {
+      char* end = bytes.data();
+      for (const Entry& entry : entries.subspan(done, std::min(kBlock, entries.size() - done))) {
+        end = PutNumber(PutNumber(end, entry.left), entry.right);
+        *end++ =
+            static_cast<char>(static_cast<int>(entry.ordering) + 4 * static_cast<int>(entry.phase));
+        end = PutNumber(end, entry.charge);
+      }
+      out_.append(bytes.data(), end);
     }
-    out_.resize(end - out_.data());
   }
 
   const int version_;
@@ -113,7 +126,7 @@ int VersionFor(const JobTerms& terms) {
   return robust || terms.metered || terms.brought_count > 0 ? 2 : 1;
 }
 
-int VersionFor(const Answers& answers) {
+int VersionFor(const AnswersView& answers) {
   const auto is_new = [](const Entry& entry) {
     return entry.ordering == core::Ordering::kDeclined || entry.source != Source::kPriced;
   };
@@ -123,9 +136,16 @@ int VersionFor(const Answers& answers) {
 std::string EncodeRecord(const Record& record) {
   std::string bytes;
   Writer writer(record.version, bytes);
-  writer.Numbers(record.version, record.body.index() + 1,
-                 std::max<std::int64_t>(0, absl::ToUnixMillis(record.time)));
+  writer.Header(record.body.index(), record.time);
   std::visit(writer, record.body);
+  return bytes;
+}
+
+std::string EncodeAnswers(absl::Time time, const AnswersView& answers, int version) {
+  std::string bytes;
+  Writer writer(version, bytes);
+  writer.Header(decltype(Record::body)(Answers()).index(), time);
+  writer(answers);
   return bytes;
 }
 

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -60,6 +61,13 @@ struct Answers {
   std::vector<std::string> judges = {};
 };
 
+// The same, without a copy of the entries.
+struct AnswersView {
+  std::uint64_t round = 0;
+  std::span<const Entry> entries;
+  std::span<const std::string> judges;
+};
+
 struct Retraction {
   core::Item left = 0;
   core::Item right = 0;
@@ -91,11 +99,12 @@ struct Record {
 // The oldest version that can hold these terms. Every record of the job has at least that version.
 int VersionFor(const JobTerms& terms);
 // Likewise for answers, given that version 1 implies each asking.
-int VersionFor(const Answers& answers);
+int VersionFor(const AnswersView& answers);
 
 // The record's version must be able to hold its body.
 std::string EncodeRecord(const Record& record);
 std::string EncodeTerms(absl::Time time, const JobTerms& terms);
+std::string EncodeAnswers(absl::Time time, const AnswersView& answers, int version);
 
 // Takes any bytes, and allocates in proportion to them. FAILED_PRECONDITION for a newer version,
 // and otherwise DATA_LOSS unless they are exactly what EncodeRecord() gives. Whether a record fits

@@ -61,8 +61,8 @@ class JobManager::State {
  public:
   State(Store& store, const ManagerOptions& options)
       : quota_(options.limits),
-        context_{&store,          &quota_, options.limits, absl::Now, Random, options.price_lists,
-                 options.observer},
+        context_{&store,           &quota_, options.limits, absl::Now, Random, options.price_lists,
+                 options.observer, &pool_},
         backlog_(options.limits.buffer_bytes() / 2),
         owner_{&pool_, &backlog_, std::bind_front(&State::OnLease, this),
                std::bind_front(&State::OnFinish, this)},

@@ -20,6 +20,10 @@ class ColumnOracle final : public Oracle {
     const auto right = reverse_ ? batch.left() : batch.right();
     answers_.resize(left.size());
     for (std::size_t i = 0; i < left.size(); ++i) {
+      if (i + kAhead < left.size()) {
+        keys_.Prefetch(left[i + kAhead]);
+        keys_.Prefetch(right[i + kAhead]);
+      }
       // Arithmetic, not a branch: answers are as good as random, and the keys' loads can overlap.
       const int sign = keys_.Compare(left[i], right[i]);
       answers_[i] = static_cast<Ordering>(2 + int{sign > 0} - int{sign < 0});
@@ -28,6 +32,8 @@ class ColumnOracle final : public Oracle {
   }
 
  private:
+  static constexpr std::size_t kAhead = 32;
+
   const table::PackedKeys& keys_;
   bool reverse_;
   std::vector<Ordering> answers_;

@@ -128,6 +128,50 @@ TEST_F(ManagerTest, JobsThatKeepReconnectingAllGetTheSameBill) {
   }
 }
 
+// Rounds of this job are large enough to be stored on one thread while another plans.
+constexpr int kLargeJob = 10'007;
+
+TEST_F(ManagerTest, ALargeJobSendsNoQuestionBeforeTheLastRoundIsStored) {
+  options_.limits.idle_timeout = absl::Minutes(2);
+  for (const std::size_t workers : {1, 3}) {
+    store_ = MemoryStore();
+    options_.workers = workers;
+    JobManager manager(*store_, options_);
+    Pipe pipe(manager);
+    pipe.Send(StartRequest(kLargeJob, "r"));
+    std::uint64_t answered = 0;
+    int largest = 0;
+    v1::Result result;
+    while (const std::optional<v1::SortResponse> response = pipe.Receive()) {
+      result.MergeFrom(response->result());
+      if (!response->has_questions()) continue;
+      ASSERT_EQ(Row().question_count, answered);
+      pipe.Send(AnswersTo(response->questions()));
+      answered += response->questions().ids_size();
+      largest = std::max(largest, response->questions().ids_size());
+    }
+    EXPECT_TRUE(IsSorted(result, kLargeJob));
+    EXPECT_GT(largest, 4000);
+  }
+}
+
+TEST_F(ManagerTest, ALargeRoundThatCannotBeStoredLeadsToNoFurtherQuestion) {
+  options_.limits.idle_timeout = options_.renew_interval = absl::Minutes(2);
+  JobManager manager(*store_, options_);
+  Pipe pipe(manager);
+  pipe.Send(StartRequest(kLargeJob, "r"));
+  v1::QuestionBatch questions;
+  while ((questions = pipe.Receive().value().questions()).ids_size() < 4000) {
+    if (questions.ids_size() > 0) pipe.Send(AnswersTo(questions));
+  }
+  const JobRow before = Row();
+  ASSERT_TRUE(store_->Claim(before.id, std::nullopt, absl::Now()).ok());
+  pipe.Send(AnswersTo(questions));
+  while (const auto response = pipe.Receive()) EXPECT_FALSE(response->has_questions());
+  EXPECT_EQ(pipe.Ending(), absl::StatusCode::kAborted);
+  EXPECT_EQ(Row().question_count, before.question_count);
+}
+
 TEST_F(ManagerTest, ASilentStreamLearnsWhatAnotherServerDidToItsJob) {
   JobManager manager(*store_, options_);
   Pipe taken(manager);
