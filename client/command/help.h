@@ -22,7 +22,8 @@ inline constexpr const char* kSortHelp = R"(Examples:
   invsort sort names.txt --answers votes.csv --strategy robust --budget 0 --rank
 
 The rows go to standard output, and the bill to standard error. If a sort stops for any reason,
-the same command continues it, and no answer is bought twice.)";
+the same command continues it from the answers so far. Only a question that the oracle was working
+on when the command was killed is asked again.)";
 
 inline constexpr const char* kQuoteHelp = R"(Examples:
   invsort quote elements.csv --class kind --price cross=1 --price same=20

@@ -1,8 +1,8 @@
 // Every pair that has been asked, and its answer.
 //
 // A pair is filed under its later item. The algorithms admit items in index order and a newcomer
-// asks most of the questions, so each item files about log N pairs, in one row of two cache lines,
-// and a round walks the rows in order. What does not fit in a row goes to a hash table.
+// asks most of the questions, so an item has at most about log N pairs, which fit one row of two
+// cache lines. What does not fit in a row goes to a hash table.
 //
 // In a large job each visit to a row misses the cache, and most answers are never looked up. Those
 // can go to a log instead, where ForEach() sees them and Find() does not until FileLog().

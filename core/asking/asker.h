@@ -5,7 +5,8 @@
 //   if (asker[ticket] == Ordering::kLess) ...
 //
 // What all tasks ask before they wait is one round. A pair that was asked before is answered from
-// the book, so an algorithm may ask freely and the oracle never sees a pair twice.
+// the book, so an algorithm may ask freely and the oracle never sees a pair twice. An algorithm
+// that knows more can say so with an Occasion.
 //
 // The algorithms number the items in a seeded random order, so "in index order" means "at random"
 // to them. Only questions(), Bring(), Know() and Lookup() speak the job's own numbers.

@@ -26,12 +26,7 @@ pytestmark = pytest.mark.skipif("INVSORT_RELEASE_BIN" not in os.environ,
 class Released(Command):
     """The released command, in the same folder and with the same state as `Command`."""
 
-    def start(self, *arguments, stdin=subprocess.DEVNULL, **env):
-        self.started.append(subprocess.Popen(
-            [RELEASE / "invsort", *map(str, arguments)], cwd=self.folder, text=True,
-            env=self.environment(**env), stdin=stdin, stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE, start_new_session=True))
-        return self.started[-1]
+    bin = RELEASE
 
 
 @pytest.fixture

@@ -46,6 +46,8 @@ def bill_of(report):
 class Command:
     """Keyword arguments become environment variables, such as the scripted oracle's FAULT."""
 
+    bin = BIN
+
     def __init__(self, folder):
         self.folder = Path(folder)
         self.state = self.folder / "state" / "invsort"
@@ -61,8 +63,9 @@ class Command:
 
     def start(self, *arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, **env):
         self.started.append(subprocess.Popen(
-            [BIN / "invsort", *map(str, arguments)], cwd=self.folder, env=self.environment(**env),
-            stdin=stdin, stdout=stdout, stderr=subprocess.PIPE, text=True, start_new_session=True))
+            [self.bin / "invsort", *map(str, arguments)], cwd=self.folder, text=True,
+            env=self.environment(**env), stdin=stdin, stdout=stdout, stderr=subprocess.PIPE,
+            start_new_session=True))
         return self.started[-1]
 
     def finish(self, process, status=0, stdin=None):
@@ -77,7 +80,7 @@ class Command:
     def in_terminal(self, line, **env):
         """Runs a shell line on a pseudo-terminal of 100 columns."""
         environment = self.environment(**env)
-        environment["PATH"] = f"{BIN}:{environment['PATH']}"
+        environment["PATH"] = f"{self.bin}:{environment['PATH']}"
         return pexpect.spawn("bash", ["-c", line], cwd=self.folder, env=environment,
                              encoding="utf-8", timeout=PATIENCE, dimensions=(40, 100))
 
