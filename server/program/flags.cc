@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <cstdlib>
 #include <limits>
 #include <map>
 #include <thread>
@@ -190,6 +191,16 @@ void ReadEnvironmentToo(CLI::App& app) {
   }
 }
 
+// CLI11 2.4 drops a variable whose value fails its flag's check. This makes the check throw.
+void RefuseDroppedVariables(CLI::App& app) {
+  for (CLI::Option* option : app.get_options()) {
+    const char* value = std::getenv(option->get_envname().c_str());
+    if (option->count() == 0 && value != nullptr && *value != '\0') {
+      option->add_result(value)->run_callback();
+    }
+  }
+}
+
 }  // namespace
 
 std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
@@ -214,6 +225,7 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
   ReadEnvironmentToo(app);
   try {
     app.parse(argc, argv);
+    RefuseDroppedVariables(app);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kUsageError;
   }
