@@ -152,7 +152,7 @@ bool ExactEngine::Advance(const Room& /*room*/) {
     asker.KeepWanted();
   }
   while (!state_->task.done() && asker.unanswered() == 0) state_->NextRound();
-  state_->past.HandOver();
+  state_->past.HandOver();  // what is left, if the plan has ended without asking for it
   if (!state_->next_askings.empty()) {
     state_->numbered.assign(asker.questions().begin(), asker.questions().end());
     for (Question& question : state_->numbered) {

@@ -147,10 +147,12 @@ void Asker::MakeRound() {
     const AnswerBook::Note note = look ? book_.Find(later, earlier, slot) : 0;
     any_new |= (note & AnswerBook::kAsked) == 0;
     if (note == 0) {
+      // Once the book has answers from elsewhere, every pair needs a search, and a log saves
+      // nothing.
       if (occasion == Occasion::kAny || any_known_) {
         book_.Add(later, earlier, AnswerBook::kAsked);
       } else {
-        slot = 0;
+        slot = Open::kLogged;
       }
       if (any_declined && declined_.contains(PairKey(a, b))) [[unlikely]] {
         answers_[ticket] = Ordering::kDeclined;
@@ -239,20 +241,20 @@ void Asker::FileAnswers() {
   for (std::size_t i = std::exchange(filed_, count); i < count; ++i) {
     if (i + kRowsAhead < count) {
       const Open& coming = open_[arrivals_[i + kRowsAhead]];
-      if (coming.slot != 0) book_.Prefetch(Later(asks_[coming.ticket]), coming.slot);
+      if (coming.slot != Open::kLogged) book_.Prefetch(Later(asks_[coming.ticket]), coming.slot);
     }
     const Open open = open_[arrivals_[i]];
     const auto [a, b, phase, occasion] = asks_[open.ticket];
     const Item later = std::max(a, b);
     if (given_[arrivals_[i]] == Ordering::kDeclined) [[unlikely]] {
       answers_[open.ticket] = Ordering::kDeclined;
-      if (open.slot == 0) book_.Add(later, a ^ b ^ later, AnswerBook::kAsked);
+      if (open.slot == Open::kLogged) book_.Add(later, a ^ b ^ later, AnswerBook::kAsked);
       continue;
     }
     const auto answer = static_cast<Ordering>(NoteOf(given_[arrivals_[i]], open.swapped));
     answers_[open.ticket] = answer;
     const AnswerBook::Note note = NoteOf(answer, a < b);
-    if (open.slot == 0) {
+    if (open.slot == Open::kLogged) {
       book_.Log(later, a ^ b ^ later, static_cast<Ordering>(note));
     } else {
       book_.Write(later, a ^ b ^ later, open.slot, note | AnswerBook::kAsked);

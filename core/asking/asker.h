@@ -144,9 +144,11 @@ class Asker {
 
   // A question of this round that the oracle must answer.
   struct Open {
+    static constexpr AnswerBook::Slot kLogged = 0;  // it has no slot: its answer goes to the log
+
     std::uint32_t ticket;
-    AnswerBook::Slot slot;  // 0 if its answer goes to the book's log
-    bool swapped;           // the oracle sees the task's two items the other way round
+    AnswerBook::Slot slot;
+    bool swapped;  // the oracle sees the task's two items the other way round
   };
 
   AnswerBook::Note Find(Item a, Item b) const;

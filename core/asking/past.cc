@@ -30,7 +30,8 @@ void Past::AnswerRound() {
 void Past::HandOver() {
   handed_over_ = true;
   if (log_.empty()) return;
-  // The round was made without them, so those that belong to it answer it.
+  // The round was made without them, so those that belong to it answer it. Only AnswerRound()
+  // has answered any of it, and so the unanswered questions are its last.
   const std::span<const Question> round = asker_.questions();
   absl::flat_hash_map<std::uint64_t, std::size_t> places;
   for (std::size_t i = round.size() - asker_.unanswered(); i < round.size(); ++i) {

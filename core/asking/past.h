@@ -1,9 +1,9 @@
 // The answers that a job had bought before this engine was made.
 //
-// A ledger nearly always holds them in the order in which the plan will ask again. So they wait in
-// a log, and each round is answered from its front, with no search. From the first answer that is
-// out of that order, the rest go into the asker's book, where the plan finds them as it asks.
-// Either way the plan runs the same course.
+// If its client answered in order, a ledger holds them as the plan will ask for them again. So they
+// wait in a log, and each round is answered from its front, with no search. From the first answer
+// that is out of that order, the rest go into the asker's book, where the plan finds them as it
+// asks. Either way the plan runs the same course.
 #pragma once
 
 #include "core/asking/answer_log.h"

@@ -103,7 +103,7 @@ class Stripes {
   Task Sort(Stripe& stripe, std::size_t keep) {
     Run run = Read(stripe.start, stripe.end);
     std::ranges::sort(run);  // into the order of admission, which is random
-    // SortPairs() may have asked.
+    // A pair that SortPairs() found equal is asked again here, and answered from the book.
     co_await SortRun(asker_, run, keep, run.size() == 2 ? Occasion::kAny : occasion_);
     Store(stripe, run);
   }

@@ -192,8 +192,8 @@ Task RefineTuned(Backbone& backbone, const Run& items, const PriceSetting& setti
   return RefineInBatches(backbone, items, setting, fell_short);
 }
 
-// A certificate asks within a class. So may core/completion/, through a tie that it later
-// overrules.
+// With a forbidden class there are certificates, which ask within a class. A short list goes
+// through core/completion/, which may do so by way of a tie that it later overrules.
 bool LeavesStripesUntouched(const Terms& terms, const PriceSetting& setting) {
   return !setting.any_forbidden && !SavesRounds(terms);
 }

@@ -179,7 +179,7 @@ absl::Status Run::StoreAndPlan() {
                     !recalling_;
   if (!both) return StoreAnswers();
   absl::Status stored;
-  context_.pool->RunBoth([&] { questions_.Advance({}); }, [&] { stored = StoreAnswers(); });
+  context_.pool->RunBoth([&] { stored = StoreAnswers(); }, [&] { questions_.Advance({}); });
   return stored;
 }
 

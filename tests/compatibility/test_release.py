@@ -48,18 +48,12 @@ def sort(new):
     return ["sort", new.table(COUNT), *ORACLE, *PRICES, "--seed", 3, "--report", "bill.json"]
 
 
-def assert_bought_once(command, done):
-    assert values_of(done.stdout) == list(range(COUNT))
-    calls = command.calls()
-    assert len(set(calls)) == len(calls) == int(command.report()["question_count"])
-
-
 def test_the_released_command_and_audit_work_against_the_new_server(tmp_path, old, sort):
     with Server(tmp_path / "server") as server:
         at = ["--server", server.address]
         assert "typical" in old.run("quote", *sort[1:2], *PRICES, *at).stdout.lower()
         old.run(*sort, *at, "--budget", 100, status=3)
-        assert_bought_once(old, old.run(*sort, *at))
+        old.assert_bought_once(old.run(*sort, *at))
         assert values_of(old.run(*sort, *at, "--undo").stdout) == list(range(COUNT))
         job = old.report()["job_id"]
         assert job in old.run("jobs", *at).stdout and job in old.run("show", job, *at).stdout
@@ -94,7 +88,7 @@ def test_a_paused_released_job_ends_at_the_bill_that_it_would_have_had(old, new,
     (old.folder / "calls").unlink()
     old.run(*sort, "--fresh", "--budget", int(whole) // 2, status=3)
     job = old.report()["job_id"]
-    assert_bought_once(new, new.run(*sort))
+    new.assert_bought_once(new.run(*sort))
     assert (new.report()["job_id"], new.report()["total_cost"]) == (job, whole)
     new.run("audit", job, "--report", "bill.json")
 
@@ -109,7 +103,7 @@ def test_a_released_journal_supplies_the_answers_that_its_store_lacks(old, new, 
     old.finish(process, -signal.SIGKILL)
     shutil.rmtree(old.state / "stores")
     shutil.copytree(old.folder / "backup", old.state / "stores")
-    assert_bought_once(new, new.run(*sort))
+    new.assert_bought_once(new.run(*sort))
 
 
 def test_a_released_export_and_report_pass_the_new_audit(old, new, sort):

@@ -2,7 +2,6 @@
 
 #include <random>
 
-#include "absl/strings/escaping.h"
 #include "absl/strings/str_replace.h"
 #include "server/ledger/chain.h"
 #include "server/ledger/hash.h"
@@ -14,7 +13,12 @@ namespace {
 const absl::Time kTime = absl::FromUnixMillis(300);
 
 std::string FromHex(const char* hex) {
-  return absl::HexStringToBytes(absl::StrReplaceAll(hex, {{" ", ""}}));
+  const std::string digits = absl::StrReplaceAll(hex, {{" ", ""}});
+  std::string bytes;
+  for (std::size_t i = 0; i < digits.size(); i += 2) {
+    bytes += static_cast<char>(std::stoi(digits.substr(i, 2), nullptr, 16));
+  }
+  return bytes;
 }
 
 // Worked out from docs/ledger.md, field by field.

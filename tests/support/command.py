@@ -123,6 +123,13 @@ class Command:
         lines = log.read_text().splitlines() if log.exists() else []
         return [frozenset(line.split()) for line in lines]
 
+    def assert_bought_once(self, done):
+        """The run sorted the whole `table`, and no run so far has repeated a pair."""
+        rows = rows_of((self.folder / "rows.csv").read_text())
+        assert values_of(done.stdout) == list(range(len(rows)))
+        calls = self.calls()
+        assert len(set(calls)) == len(calls) == int(self.report()["question_count"])
+
     def await_pause(self):
         """Returns the scripted oracle's process id once it has reached its "pause" fault."""
         marker = self.folder / "paused"

@@ -18,12 +18,6 @@ def sort(invsort):
     return ["sort", invsort.table(COUNT), *ORACLE, *PRICES, "--seed", 3, "--report", "bill.json"]
 
 
-def assert_bought_once(invsort, done):
-    assert values_of(done.stdout) == list(range(COUNT))
-    calls = invsort.calls()
-    assert len(set(calls)) == len(calls) == int(invsort.report()["question_count"])
-
-
 def private_server(process):
     children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
     return next(int(pid) for pid in children
@@ -76,7 +70,7 @@ def test_a_killed_client_takes_its_server_along_and_loses_nothing(invsort, sort)
         server = private_server(process)
         crash(invsort, process)
         wait_until(lambda: is_gone(server))
-    assert_bought_once(invsort, invsort.run(*sort))
+    invsort.assert_bought_once(invsort.run(*sort))
     disturbed = invsort.report()["total_cost"]
     invsort.run(*sort, "--fresh")
     assert invsort.report()["total_cost"] == disturbed
@@ -87,7 +81,7 @@ def test_a_killed_private_server_is_started_again(invsort, sort):
     invsort.await_pause()
     os.kill(private_server(process), signal.SIGKILL)
     invsort.end_pause()
-    assert_bought_once(invsort, invsort.finish(process))
+    invsort.assert_bought_once(invsort.finish(process))
 
 
 def test_the_client_waits_for_a_killed_server(invsort, sort, server):
@@ -97,7 +91,7 @@ def test_the_client_waits_for_a_killed_server(invsort, sort, server):
     invsort.end_pause()
     assert "Trying again" in process.stderr.readline()
     server.start()
-    assert_bought_once(invsort, invsort.finish(process))
+    invsort.assert_bought_once(invsort.finish(process))
 
 
 def test_an_answer_that_the_server_never_got_comes_from_the_journal(invsort, sort, server):
@@ -112,14 +106,14 @@ def test_an_answer_that_the_server_never_got_comes_from_the_journal(invsort, sor
     server.start()
     (job,) = json.loads(invsort.run("jobs", "--server", server.address, "--json").stdout)["jobs"]
     assert int(job["report"]["question_count"]) < given
-    assert_bought_once(invsort, invsort.run(*sort))
+    invsort.assert_bought_once(invsort.run(*sort))
 
 
 def test_a_lost_store_is_refilled_from_the_journal(invsort, sort):
     invsort.run(*sort, FAULT="die 60", status=4)
     for path in invsort.state.glob("stores/*"):
         path.unlink()
-    assert_bought_once(invsort, invsort.run(*sort))
+    invsort.assert_bought_once(invsort.run(*sort))
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
@@ -133,7 +127,7 @@ def test_an_interrupt_keeps_everything_and_says_how_to_go_on(invsort, sort, numb
     assert f"on {len(invsort.calls())} questions" in stopped.stderr
     assert "run the same command without --fresh" in stopped.stderr
     assert stopped.stdout == "" and is_gone(server)
-    assert_bought_once(invsort, invsort.run(*sort))
+    invsort.assert_bought_once(invsort.run(*sort))
 
 
 def test_a_second_interrupt_does_not_wait_for_a_frozen_server(invsort, sort):
@@ -145,7 +139,7 @@ def test_a_second_interrupt_does_not_wait_for_a_frozen_server(invsort, sort):
     wait_until(lambda: process.terminate() or process.poll())
     invsort.finish(process, -signal.SIGTERM)
     wait_until(lambda: is_gone(server))
-    assert_bought_once(invsort, invsort.run(*sort))
+    invsort.assert_bought_once(invsort.run(*sort))
 
 
 def test_one_sort_cannot_run_twice_at_once_but_two_can_share_a_store(invsort, sort):
@@ -156,7 +150,7 @@ def test_one_sort_cannot_run_twice_at_once_but_two_can_share_a_store(invsort, so
     other = invsort.run("sort", "rows.csv", "--by", "value", "--store", "shared.db")
     assert values_of(other.stdout) == list(range(COUNT))
     invsort.end_pause()
-    assert_bought_once(invsort, invsort.finish(process))
+    invsort.assert_bought_once(invsort.finish(process))
 
 
 def test_an_undo_that_is_tried_again_takes_back_one_answer(invsort, tmp_path):
