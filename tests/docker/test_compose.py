@@ -1,26 +1,23 @@
 """Both compose files are valid, and their services work. `./run image` runs this in the image."""
 
-import subprocess
 from types import SimpleNamespace
 
 import pytest
-import yaml
 
 from support.audit import Client
-from support.compose import DOCKER, IMAGE, Stack
-from support.server import ROOT, clean_environment, wait_until
+from support.compose import IMAGE, Stack, resolve
+from support.server import ROOT, wait_until
 
 FILES = ["compose.yaml", "compose.replicas.yaml"]
 
 
 @pytest.mark.parametrize("file", FILES)
 def test_the_file_is_valid_publishes_on_loopback_and_holds_no_secret(file):
-    resolved = subprocess.run(["docker-compose", "-f", DOCKER / file, "config"], text=True,
-                              capture_output=True, env=clean_environment())
-    assert (resolved.returncode, resolved.stderr) == (0, "")
-    services = yaml.safe_load(resolved.stdout)["services"].values()
+    services = resolve(file)["services"].values()
     ports = [port for service in services for port in service.get("ports", [])]
-    assert ports and all(port.startswith("127.0.0.1:") for port in ports)
+    # Version 1 of docker-compose leaves a port as text, and version 2 takes it apart.
+    hosts = {port.split(":")[0] if isinstance(port, str) else port["host_ip"] for port in ports}
+    assert hosts == {"127.0.0.1"}
     for service in services:
         if "build" in service:
             assert service["build"]["context"] == str(ROOT)

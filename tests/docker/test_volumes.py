@@ -7,9 +7,8 @@ import sys
 
 import pytest
 import yaml
-from compose.cli.command import get_project_name
 
-from support.compose import DOCKER, Stack
+from support.compose import DOCKER, Stack, resolve
 from support.server import clean_environment
 
 # Stands in for the four docker commands that move-volumes.sh uses. A volume is a folder.
@@ -31,9 +30,17 @@ else:
 """
 
 
+def project_name(file):
+    """By docker-compose's own rule. Version 2 prints it; version 1 is a Python package."""
+    if name := resolve(file).get("name"):
+        return name
+    from compose.cli.command import get_project_name
+    return get_project_name(str(DOCKER))
+
+
 @pytest.mark.parametrize("file", ["compose.yaml", "compose.replicas.yaml"])
 def test_the_project_is_not_named_after_its_folder(file):
-    assert get_project_name(str(DOCKER)) == "invsort"  # docker-compose's own rule
+    assert project_name(file) == "invsort"
     volumes = yaml.safe_load((DOCKER / file).read_text())["volumes"].values()
     assert [volume["name"] for volume in volumes if volume] == ["docker_oracle-secrets"]
 

@@ -114,9 +114,11 @@ def make_token(file, role, tenant):
 def make_certificate(folder, name, signer=None):
     """Paths of a certificate for 127.0.0.1 and its key. `signer` is another such pair."""
     certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
+    # Python 3.13 trusts an authority only if it says that its key is for signing certificates.
+    usage = ["-addext", "keyUsage=digitalSignature,keyCertSign"]
     signed = ["-CA", signer[0], "-CAkey", signer[1]] if signer else []
     subprocess.run(
         ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1",
          "-noenc", "-days", "2", "-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1",
-         "-keyout", key, "-out", certificate, *signed], check=True, capture_output=True)
+         "-keyout", key, "-out", certificate, *usage, *signed], check=True, capture_output=True)
     return certificate, key

@@ -10,9 +10,8 @@ import sys
 from decimal import Decimal
 from pathlib import Path
 
-import pexpect
-
 from support.server import BIN, PATIENCE, clean_environment, wait_until
+from support.terminal import Terminal
 
 SCRIPT = Path(__file__).with_name("scripted_oracle.py")
 PRICES = ["--class", "kind", "--price", "cross=1", "--price", "same=20"]
@@ -81,8 +80,7 @@ class Command:
         """Runs a shell line on a pseudo-terminal of 100 columns."""
         environment = self.environment(**env)
         environment["PATH"] = f"{self.bin}:{environment['PATH']}"
-        return pexpect.spawn("bash", ["-c", line], cwd=self.folder, env=environment,
-                             encoding="utf-8", timeout=PATIENCE, dimensions=(40, 100))
+        return Terminal("bash", ["-c", line], (40, 100), cwd=self.folder, env=environment)
 
     def table(self, count, values=None, name="rows.csv", prefix="row"):
         """Writes rows of two kinds whose values are 0 to count - 1, shuffled, unless given."""

@@ -46,6 +46,14 @@ def image_defaults():
             "command": command, "healthcheck": {"test": ["CMD", *check]}}
 
 
+def resolve(file):
+    """A compose file as docker-compose understands it. It must have nothing to warn of."""
+    done = subprocess.run(["docker-compose", "-f", DOCKER / file, "config"], text=True,
+                          capture_output=True, env=clean_environment())
+    assert (done.returncode, done.stderr) == (0, "")
+    return yaml.safe_load(done.stdout)
+
+
 class Stack:
     """`edits` replace text in configuration files, and `environment` adds to our services'."""
 

@@ -64,7 +64,7 @@ class AnswerStore:
         with contextlib.suppress(FileExistsError):
             os.close(os.open(self._path, os.O_CREAT | os.O_EXCL, 0o600))
         with self._explained():
-            self._db = sqlite3.connect(self._path, _LOCK_SECONDS, isolation_level=None)
+            self._db = sqlite3.connect(self._path, timeout=_LOCK_SECONDS, isolation_level=None)
         try:
             self._oracle = self._set_up(name)
         except BaseException:

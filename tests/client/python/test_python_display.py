@@ -5,9 +5,9 @@ import subprocess
 
 import invsort
 import pandas
-import pexpect
 import pytest
 from support.server import PATIENCE
+from support.terminal import Terminal
 
 SCRIPT = """import invsort, time
 def compare(a, b):
@@ -20,7 +20,7 @@ print("done")"""
 
 def test_a_progress_bar_is_drawn_on_a_terminal_only_and_then_cleared(address, python):
     program, *arguments = python(SCRIPT, address)
-    shown = pexpect.spawn(program, arguments, timeout=PATIENCE, encoding="utf-8").read()
+    shown = Terminal(program, arguments).read()
     *drawings, blank, last = shown.removesuffix("\r\n").split("\r")
     assert "] spent 0.00 of 50.00 USD, 0 of about" in drawings[1]
     assert len(blank) >= len(drawings[-1]) and not blank.strip() and last == "done"
