@@ -121,66 +121,85 @@ std::optional<Ordering> Asker::Lookup(Item left, Item right) {
 
 void Asker::MakeRound() {
   FileKnown();
-  const std::size_t count = asks_.size();
-  answers_.resize(count);
-  questions_.resize(count);
-  open_.resize(count);
-  std::size_t open = 0;
-  bool any_new = false;  // to this run, even if the ledger has it
-  const bool any_declined = !declined_.empty();
-  std::vector<std::pair<std::size_t, std::uint32_t>> declined;  // when, and the ticket
-  for (std::uint32_t ticket = 0; ticket < count; ++ticket) {
-    if (ticket + 2 * kRowsAhead < count) {
-      const Asked& coming = asks_[ticket + kRowsAhead];
-      if (coming.occasion != Occasion::kOnly || any_known_) {
-        book_.Prefetch(Later(asks_[ticket + 2 * kRowsAhead]), 0);
-        book_.PrefetchRest(Later(coming));
-      }
-      __builtin_prefetch(&originals_[coming.left]);
-      __builtin_prefetch(&originals_[coming.right]);
-    }
-    const auto [a, b, phase, occasion] = asks_[ticket];
-    const Item later = std::max(a, b);
-    const Item earlier = a ^ b ^ later;
-    AnswerBook::Slot slot = 0;
-    const bool look = occasion != Occasion::kOnly || any_known_;
-    const AnswerBook::Note note = look ? book_.Find(later, earlier, slot) : 0;
-    any_new |= (note & AnswerBook::kAsked) == 0;
-    if (note == 0) {
-      // Once the book has answers from elsewhere, every pair needs a search, and a log saves
-      // nothing.
-      if (occasion == Occasion::kAny || any_known_) {
-        book_.Add(later, earlier, AnswerBook::kAsked);
-      } else {
-        slot = Open::kLogged;
-      }
-      if (any_declined && declined_.contains(PairKey(a, b))) [[unlikely]] {
-        answers_[ticket] = Ordering::kDeclined;
-        declined.emplace_back(declined_.at(PairKey(a, b)), ticket);
-        continue;
-      }
-      // The side depends on the seed and the pair alone, so a question is the same in every run.
-      const std::uint64_t side = Scramble(side_seed_ + (std::uint64_t{later} << 32 | earlier)) & 1;
-      const Item left = earlier ^ ((a ^ b) & (0U - static_cast<Item>(side)));
-      questions_[open] = {originals_[left], originals_[a ^ b ^ left], phase};
-      open_[open++] = {ticket, slot, left != a};
-    } else if (note == AnswerBook::kAsked) {
-      repeats_.push_back(ticket);
-    } else {
-      book_.Write(later, earlier, slot, note | AnswerBook::kAsked);
-      answers_[ticket] = OrderingOf(note, a < b);
-    }
-  }
-  questions_.resize(open);
-  given_.resize(open);
-  rounds_ += any_new ? 1 : 0;
+  const std::vector<std::pair<std::size_t, std::uint32_t>> declined = SearchBook();
+  PutQuestions();
   if (declined.empty()) return;
 
   // Declines from the ledger take effect in the order that they came, as they did at the time.
-  std::ranges::sort(declined);
   ShowRoundToDeclines();
   for (const auto& [when, ticket] : declined) declines_.Decline(ticket);
   KeepWanted();
+}
+
+// Answers what it can of asks_ from the book, and lists the rest in open_. Returns the tickets that
+// this job has had declined before, each after the number of declines that came before it.
+std::vector<std::pair<std::size_t, std::uint32_t>> Asker::SearchBook() {
+  const std::size_t count = asks_.size();
+  answers_.resize(count);
+  open_.resize(count);
+  // Once the book has answers from elsewhere, any pair may be in it, and a log saves nothing.
+  const bool trusting = !any_known_;
+  std::size_t open = 0;
+  bool any_new = false;  // to this run, even if the ledger has it
+  std::vector<std::pair<std::size_t, std::uint32_t>> declined;
+  for (std::uint32_t ticket = 0; ticket < count; ++ticket) {
+    const Asked& asked = asks_[ticket];
+    if (trusting && asked.occasion == Occasion::kOnly) {
+      open_[open++] = {ticket, Open::kLogged, false};
+      continue;
+    }
+    if (ticket + 2 * kRowsAhead < count) {
+      book_.Prefetch(Later(asks_[ticket + 2 * kRowsAhead]), 0);
+      book_.PrefetchRest(Later(asks_[ticket + kRowsAhead]));
+    }
+    const Item later = Later(asked);
+    const Item earlier = asked.left ^ asked.right ^ later;
+    AnswerBook::Slot slot = 0;
+    const AnswerBook::Note note = book_.Find(later, earlier, slot);
+    any_new |= (note & AnswerBook::kAsked) == 0;
+    if (note == AnswerBook::kAsked) {
+      repeats_.push_back(ticket);
+    } else if (note != 0) {
+      book_.Write(later, earlier, slot, note | AnswerBook::kAsked);
+      answers_[ticket] = OrderingOf(note, asked.left < asked.right);
+    } else if (trusting && asked.occasion == Occasion::kLast) {
+      open_[open++] = {ticket, Open::kLogged, false};
+    } else {
+      book_.Add(later, earlier, AnswerBook::kAsked);
+      if (!trusting && declined_.contains(PairKey(later, earlier))) [[unlikely]] {
+        answers_[ticket] = Ordering::kDeclined;
+        declined.emplace_back(declined_.at(PairKey(later, earlier)), ticket);
+      } else {
+        open_[open++] = {ticket, slot, false};
+      }
+    }
+  }
+  open_.resize(open);
+  rounds_ += any_new || open > 0 ? 1 : 0;
+  std::ranges::sort(declined);
+  return declined;
+}
+
+// Makes a question of each entry of open_. The loop is kept short and free of branches, so that the
+// processor has many of its cache misses under way at once.
+void Asker::PutQuestions() {
+  questions_.resize(open_.size());
+  given_.resize(open_.size());
+  const Asked* const asks = asks_.data();
+  const Item* const originals = originals_.data();
+  const std::uint64_t seed = side_seed_;
+  Question* question = questions_.data();
+  for (Open& open : open_) {
+    const Item a = asks[open.ticket].left;
+    const Item b = asks[open.ticket].right;
+    // The side depends on the seed and the pair alone, so a question is the same in every run.
+    const std::uint64_t later = std::max(a, b);
+    const Item later_first = Scramble(seed + (later << 32 | (a ^ b ^ later))) & 1;
+    const Item swapped = later_first ^ Item { a > b };
+    const Item exchange = (originals[a] ^ originals[b]) & (0U - swapped);
+    *question++ = {originals[a] ^ exchange, originals[b] ^ exchange, asks[open.ticket].phase};
+    open.swapped = swapped != 0;
+  }
 }
 
 void Asker::NoteDecline(Item a, Item b) {

@@ -156,6 +156,8 @@ class Asker {
   void FileBrought();
   void FileKnown();
   void MakeRound();
+  std::vector<std::pair<std::size_t, std::uint32_t>> SearchBook();
+  void PutQuestions();
   void NoteDecline(Item a, Item b);
   void AnswerAmidDeclines(std::size_t index);
   void ShowRoundToDeclines();

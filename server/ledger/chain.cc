@@ -11,6 +11,11 @@ namespace {
 
 constexpr const char* kStranger = "names an item that the job does not have.";
 
+std::string WrongCharge(const Entry& entry) {
+  return absl::StrCat("charges ", entry.charge, " units for items ", entry.left, " and ",
+                      entry.right, ", which the job's prices do not allow.");
+}
+
 }  // namespace
 
 absl::StatusOr<Record> LedgerWalk::Add(std::uint64_t sequence, std::string_view bytes,
@@ -89,13 +94,13 @@ absl::Status LedgerWalk::Take(const FailedAttempt& attempt, int /*version*/, Led
   return Charge({left, right, {}, phase, attempt.charge, asking, Source::kReported}, next);
 }
 
-inline absl::Status LedgerWalk::Charge(const Entry& entry, LedgerSums& next) const {
+[[gnu::always_inline]] inline absl::Status LedgerWalk::Charge(const Entry& entry,
+                                                              LedgerSums& next) const {
   const bool allowed = entry.source == Source::kReported
                            ? terms_.metered
                            : entry.charge == terms_.sort.Price(entry.left, entry.right);
   if (!allowed || entry.charge > core::kMaxMoney - next.total_cost) [[unlikely]] {
-    return Fault(absl::StrCat("charges ", entry.charge, " units for items ", entry.left, " and ",
-                              entry.right, ", which the job's prices do not allow."));
+    return Fault(WrongCharge(entry));
   }
   next.total_cost += entry.charge;
   return absl::OkStatus();

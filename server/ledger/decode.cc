@@ -101,7 +101,7 @@ JobTerms ReadTerms(Reader& in, int version) {
 }
 
 // The two items, and from version 2 the asking.
-Retraction ReadAsking(Reader& in, int version) {
+[[gnu::always_inline]] inline Retraction ReadAsking(Reader& in, int version) {
   Retraction asked;
   asked.left = in.Number("left item", 0, core::kMaxItems - 1);
   asked.right = in.Number("right item", 0, core::kMaxItems - 1);
