@@ -1,18 +1,20 @@
 # How every target is compiled. Most of a first build goes on parsing the libraries' headers and on
 # optimising, so:
 #   - a target's sources are compiled as one file, and two of them cannot use one private name;
-#   - a target gets -O1 and shares one precompiled header, unless it names a level of its own.
+#   - small folders share a target, since each costs seconds before its first line of code;
+#   - a target gets -Og and shares one precompiled header, unless it names a level of its own.
 # Assertions stay on: a wrong bill is worse than a crash that the ledger survives. A build type,
 # such as Release, overrides both the levels and that.
 
 if(PROJECT_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_CXX_ARCHIVE_FINISH "")  # ar has written the index already
   find_program(INVSORT_CCACHE ccache)
   if(INVSORT_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-    # Without the first, ccache skips what uses a precompiled header. The second spares each miss a
-    # run of the preprocessor.
+    # Without the first, ccache skips what uses a precompiled header. The others spare each miss a
+    # run of the preprocessor, and the hashing of that header.
     set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros CCACHE_DEPEND=1
-                                    ${INVSORT_CCACHE})
+                                    CCACHE_INODECACHE=1 ${INVSORT_CCACHE})
   endif()
 endif()
 
@@ -23,7 +25,7 @@ if(INVSORT_SANITIZE)
 endif()
 
 function(invsort_optimize target level)
-  if(level EQUAL 0 OR (PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT INVSORT_SANITIZE))
+  if(level STREQUAL 0 OR (PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT INVSORT_SANITIZE))
     target_compile_options(${target} PRIVATE -O${level})
   endif()
   # Otherwise position-independent code inlines no function that another file could call.
@@ -36,7 +38,7 @@ function(invsort_target target)
   if(DEFINED ARG_OPTIMIZE)
     invsort_optimize(${target} ${ARG_OPTIMIZE})
   else()
-    invsort_optimize(${target} 1)
+    invsort_optimize(${target} g)
     if(TARGET invsort_headers)
       target_precompile_headers(${target} REUSE_FROM invsort_headers)
     endif()
@@ -65,7 +67,7 @@ endfunction()
 if(PROJECT_IS_TOP_LEVEL AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   file(CONFIGURE OUTPUT headers.cc CONTENT "")
   add_library(invsort_headers OBJECT ${PROJECT_BINARY_DIR}/headers.cc)
-  invsort_target(invsort_headers OPTIMIZE 1)
+  invsort_target(invsort_headers OPTIMIZE g)
   target_link_libraries(invsort_headers PRIVATE absl::statusor protobuf::libprotobuf)
   target_precompile_headers(invsort_headers PRIVATE
     <algorithm> <atomic> <chrono> <cmath> <condition_variable> <deque> <filesystem> <fstream>

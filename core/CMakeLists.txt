@@ -1,4 +1,4 @@
-invsort_library(invsort_core OPTIMIZE 3
+invsort_library(invsort_core OPTIMIZE 2
   SOURCES
     asking/answer_book.cc asking/asker.cc asking/brought.cc asking/declines.cc asking/groups.cc
     asking/past.cc asking/zeroed.cc

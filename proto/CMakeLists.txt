@@ -18,6 +18,8 @@ add_library(invsort_messages STATIC ${messages})
 target_include_directories(invsort_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)
 target_link_libraries(invsort_messages PUBLIC protobuf::libprotobuf)
 invsort_optimize(invsort_messages 2)
+# These carry ledgers as plain bytes, and nothing else in bulk.
+set_source_files_properties(${generated}/invsort/v1/audit.pb.cc PROPERTIES COMPILE_OPTIONS -Og)
 set_target_properties(invsort_messages PROPERTIES UNITY_BUILD OFF)  # their private names clash
 
 add_library(invsort_proto STATIC ${services})

@@ -1,6 +1,6 @@
-# Each sub-folder is one job and one target.
 find_package(CLI11 CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(PostgreSQL 14 REQUIRED)  # for pipelining
 find_package(spdlog CONFIG REQUIRED)
 find_package(SQLite3 REQUIRED)
 
@@ -16,19 +16,15 @@ add_subdirectory(access)
 add_subdirectory(audit)
 add_subdirectory(dashboard)
 add_subdirectory(http)
-add_subdirectory(metrics)
 
 invsort_library(invsort_store
   SOURCES store/store.cc store/sql/job_table.cc store/sql/migrations.cc store/sql/reads.cc
           store/sql/schema.cc store/sql/writes.cc store/write_watch.cc
-  PUBLIC invsort_ledger)
-
-invsort_library(invsort_sqlite
-  SOURCES store/sqlite/connection.cc store/sqlite/sqlite.cc store/sqlite/store_file.cc
-  PUBLIC invsort_store
-  PRIVATE SQLite::SQLite3)
-
-add_subdirectory(store/postgres)
+          store/postgres/connection.cc store/postgres/import.cc store/postgres/postgres.cc
+          store/postgres/url.cc
+          store/sqlite/connection.cc store/sqlite/sqlite.cc store/sqlite/store_file.cc
+  PUBLIC invsort_ledger
+  PRIVATE PostgreSQL::PostgreSQL SQLite::SQLite3)
 
 add_subdirectory(jobs)
 
@@ -42,6 +38,5 @@ invsort_library(invsort_rpc
 add_executable(invsort-server program/flags.cc program/main.cc program/process.cc program/serve.cc
                               program/stores.cc program/token_commands.cc)
 invsort_target(invsort-server)
-target_link_libraries(invsort-server PRIVATE invsort_http invsort_postgres invsort_rpc invsort_sqlite
-                                             CLI11::CLI11)
+target_link_libraries(invsort-server PRIVATE invsort_http invsort_rpc invsort_store CLI11::CLI11)
 target_compile_definitions(invsort-server PRIVATE INVSORT_VERSION="${PROJECT_VERSION}")

@@ -136,6 +136,23 @@ void PackedKeys::Add(std::uint64_t head, std::string_view tail) {
   heads_.push_back(head);
 }
 
+void PackedKeys::CompareAll(std::span<const std::uint32_t> left,
+                            std::span<const std::uint32_t> right,
+                            std::vector<std::int8_t>& signs) const {
+  constexpr std::size_t kAhead = 32;
+  signs.resize(left.size());
+  std::int8_t* const out = signs.data();
+  for (std::size_t i = 0; i < left.size(); ++i) {
+    if (i + kAhead < left.size()) {
+      __builtin_prefetch(&heads_[left[i + kAhead]]);
+      __builtin_prefetch(&heads_[right[i + kAhead]]);
+    }
+    // Arithmetic, not a branch: the signs are as good as random.
+    const int order = Compare(left[i], right[i]);
+    out[i] = static_cast<std::int8_t>(int{order > 0} - int{order < 0});
+  }
+}
+
 std::string_view PackedKeys::Tail(std::size_t key) const {
   const std::size_t start = key == 0 ? 0 : tail_ends_[key - 1];
   return {tails_.data() + start, tail_ends_[key] - start};

@@ -8,6 +8,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -38,8 +39,10 @@ class PackedKeys {
     return static_cast<int>(a > b) - static_cast<int>(a < b);
   }
 
-  // For a loop that will soon compare this key.
-  [[gnu::always_inline]] void Prefetch(std::size_t key) const { __builtin_prefetch(&heads_[key]); }
+  // Calls Compare() on each pair of `left` and `right`, and gives -1, 0 or 1 for each. It is
+  // faster.
+  void CompareAll(std::span<const std::uint32_t> left, std::span<const std::uint32_t> right,
+                  std::vector<std::int8_t>& signs) const;
 
  private:
   std::string_view Tail(std::size_t key) const;

@@ -13,4 +13,4 @@ add_custom_command(
           "-DNAMES=${names}" -DOUTPUT=${assets} -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
   DEPENDS ${web} ${INVSORT_CHART_JS} embed.cmake
   VERBATIM)
-invsort_library(invsort_dashboard SOURCES ${assets} PUBLIC absl::strings)
+invsort_library(invsort_dashboard OPTIMIZE 0 SOURCES ${assets} PUBLIC absl::strings)

@@ -30,5 +30,5 @@ endfunction()
 
 invsort_fuzzer(ledger fuzz_auditor invsort_ledger)
 invsort_fuzzer(prices invsort_prices invsort_table)
-invsort_fuzzer(stream fuzz_auditor invsort_jobs invsort_sqlite)
+invsort_fuzzer(stream fuzz_auditor invsort_jobs)
 invsort_fuzzer(table invsort_table nlohmann_json::nlohmann_json PkgConfig::libzip ZLIB::ZLIB)

@@ -11,7 +11,7 @@ invsort_test(server_test
           simulation/client.cc simulation/final_check.cc simulation/oracle.cc simulation/sabotage.cc
           simulation/simulation.cc simulation/simulation_test.cc store/faulty_disk.cc
           store/sqlite_test.cc
-  LIBS store_contract invsort_session invsort_sqlite SQLite::SQLite3)
+  LIBS store_contract invsort_session SQLite::SQLite3)
 
 # The same contract on a PostgreSQL that the test starts, and what only that store can meet.
-invsort_test(postgres_test SOURCES postgres/postgres_test.cc LIBS store_contract invsort_postgres)
+invsort_test(postgres_test SOURCES postgres/postgres_test.cc LIBS store_contract)

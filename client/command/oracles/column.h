@@ -1,6 +1,7 @@
 // --by: answers from the keys of one column, a whole batch at a time.
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "client/table/keys.h"
@@ -18,24 +19,17 @@ class ColumnOracle final : public Oracle {
   void Ask(Batch& batch) override {
     const auto left = reverse_ ? batch.right() : batch.left();
     const auto right = reverse_ ? batch.left() : batch.right();
-    answers_.resize(left.size());
-    for (std::size_t i = 0; i < left.size(); ++i) {
-      if (i + kAhead < left.size()) {
-        keys_.Prefetch(left[i + kAhead]);
-        keys_.Prefetch(right[i + kAhead]);
-      }
-      // Arithmetic, not a branch: answers are as good as random, and the keys' loads can overlap.
-      const int sign = keys_.Compare(left[i], right[i]);
-      answers_[i] = static_cast<Ordering>(2 + int{sign > 0} - int{sign < 0});
-    }
+    keys_.CompareAll(left, right, signs_);
+    answers_.resize(signs_.size());
+    Ordering* answer = answers_.data();
+    for (const std::int8_t sign : signs_) *answer++ = static_cast<Ordering>(2 + sign);
     batch.AnswerAll(answers_);
   }
 
  private:
-  static constexpr std::size_t kAhead = 32;
-
   const table::PackedKeys& keys_;
   bool reverse_;
+  std::vector<std::int8_t> signs_;
   std::vector<Ordering> answers_;
 };
 

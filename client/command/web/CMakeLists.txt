@@ -12,11 +12,9 @@ foreach(name base.css icon.svg judge.css judge.html judge/exhibits.js judge/inpu
 endforeach()
 configure_file(pages.cc.in pages.cc @ONLY)
 
-invsort_library(invsort_cli_dealing
-  SOURCES dealing/cards.cc dealing/dealer.cc
-  PUBLIC invsort_client)
 invsort_library(invsort_cli_web
-  SOURCES clerk.cc exhibits.cc http/address.cc http/server.cc invitation.cc logbook.cc messages.cc
+  SOURCES clerk.cc dealing/cards.cc dealing/dealer.cc
+          exhibits.cc http/address.cc http/server.cc invitation.cc logbook.cc messages.cc
           panel.cc pictures.cc site.cc web.cc ${CMAKE_CURRENT_BINARY_DIR}/pages.cc
-  PUBLIC invsort_cli_dealing invsort_cli_system
+  PUBLIC invsort_cli_system
   PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto PkgConfig::WebLibraries)

@@ -20,7 +20,7 @@ namespace invsort::server {
 namespace {
 
 using Access = sql::SqliteConnection::Access;
-using Connection = std::unique_ptr<sql::SqliteConnection>;
+using OwnedConnection = std::unique_ptr<sql::SqliteConnection>;
 
 class SqliteDatabase final : public sql::Database {
  public:
@@ -73,7 +73,7 @@ class SqliteDatabase final : public sql::Database {
 
   absl::Status Read(Body body) override {
     if (InMemory()) return Write(body);
-    INVSORT_ASSIGN_OR_RETURN(Connection reader, TakeReader());
+    INVSORT_ASSIGN_OR_RETURN(OwnedConnection reader, TakeReader());
     reader->Run("BEGIN");
     absl::Status status = body(*reader);
     INVSORT_RETURN_IF_ERROR(reader->End());
@@ -83,7 +83,7 @@ class SqliteDatabase final : public sql::Database {
   }
 
   absl::Status CopyTo(const std::string& empty_file) {
-    INVSORT_ASSIGN_OR_RETURN(const Connection reader, TakeReader());
+    INVSORT_ASSIGN_OR_RETURN(const OwnedConnection reader, TakeReader());
     reader->Run("VACUUM INTO $1", {empty_file});
     return reader->End();
   }
@@ -97,7 +97,7 @@ class SqliteDatabase final : public sql::Database {
 
   bool InMemory() const { return options_.path == ":memory:"; }
 
-  absl::StatusOr<Connection> Connect(Access access) const {
+  absl::StatusOr<OwnedConnection> Connect(Access access) const {
     return sql::SqliteConnection::Open(options_.path, access, options_.vfs);
   }
 
@@ -113,7 +113,7 @@ class SqliteDatabase final : public sql::Database {
   }
 
   absl::Status Inspect(Access access) const {
-    INVSORT_ASSIGN_OR_RETURN(const Connection reader, Connect(access));
+    INVSORT_ASSIGN_OR_RETURN(const OwnedConnection reader, Connect(access));
     absl::Status verdict = sql::SchemaVersion(*reader, dialect_).status();
     if (verdict.ok() && options_.check_pages &&
         reader->Run("PRAGMA quick_check(1)") != sql::Rows{{"ok"}}) {
@@ -123,13 +123,13 @@ class SqliteDatabase final : public sql::Database {
     return verdict;
   }
 
-  absl::StatusOr<Connection> TakeReader() {
+  absl::StatusOr<OwnedConnection> TakeReader() {
     std::unique_lock lock(readers_mutex_);
     if (idle_readers_.empty()) {
       lock.unlock();
       return Connect(reader_access_);
     }
-    Connection reader = std::move(idle_readers_.back());
+    OwnedConnection reader = std::move(idle_readers_.back());
     idle_readers_.pop_back();
     return reader;
   }
@@ -163,12 +163,12 @@ class SqliteDatabase final : public sql::Database {
   std::condition_variable turn_;
   std::vector<Waiter*> waiters_ GUARDED_BY(write_mutex_);
   bool committing_ GUARDED_BY(write_mutex_) = false;
-  Connection writer_;    // used by whoever set committing_
-  absl::Status broken_;  // likewise
+  OwnedConnection writer_;  // used by whoever set committing_
+  absl::Status broken_;     // likewise
 
   std::mutex readers_mutex_;
   // Closed before the writer, which then folds in the log.
-  std::vector<Connection> idle_readers_ GUARDED_BY(readers_mutex_);
+  std::vector<OwnedConnection> idle_readers_ GUARDED_BY(readers_mutex_);
 };
 
 }  // namespace
