@@ -1,4 +1,3 @@
-# Each sub-folder is one job and one target.
 add_subdirectory(wire)
 add_subdirectory(library)
 if(INVSORT_PROGRAMS)

@@ -51,7 +51,8 @@ class AnswerLog {
   // Removes the first `count` of Front().
   void Pop(std::size_t count) {
     size_ -= count;
-    if ((chunks_.front().begin += count) == chunks_.front().end) chunks_.erase(chunks_.begin());
+    chunks_.front().begin += count;
+    if (chunks_.front().Held().empty()) chunks_.erase(chunks_.begin());
   }
 
   // Calls visit(entries) for all of them, a piece at a time, from the oldest.
